@@ -1,0 +1,6 @@
+"""`python -m vtpsd`."""
+
+from vtpsd.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""The `vtpsd` program. Each command lives in the module of its name, imported only when it runs."""
+
+import sys
+from importlib import import_module
+
+import typer
+
+from vtpsd.errors import InputError, RefusedError
+
+COMMANDS = {
+    "On board": {
+        "run": "Run the daemon.",
+        "ctl": "Give the running daemon an order, or ask for its status.",
+        "check": "Validate the settings, without opening a port.",
+        "probe": "Show what a port or a capture holds.",
+        "safe": "Send the hover angle and stop both shafts, when no daemon is running.",
+        "init": "Write a starting configuration, with example paths and scenarios.",
+    },
+    "In simulation": {
+        "demo": "Dock a simulated ship with the real daemon, in real time.",
+        "sim": "Run a scenario on virtual time.",
+        "bench": "Measure the control laws, the fault handling or the daemon's timing.",
+    },
+    "Commissioning": {
+        "fit": "Fit the force matrix and hover angle to a table of rudder forces.",
+        "scale": "Scale the settings to another ship.",
+        "plan": "Plan a path to a berth, clear of the harbour's obstacles.",
+        "path": "Check and describe a path.",
+        "capability": "Find the steady wind that the ship can hold, by direction.",
+        "identify": "Estimate masses, hover angle and thruster strength from a record.",
+    },
+    "Flight records": {
+        "report": "Give a recorded run's figures, pictures and CSV.",
+        "replay": "Run a record through the core again and compare the commands.",
+    },
+}
+
+_EXTRAS = {"matplotlib": "plot", "casadi": "tools", "scipy": "tools", "shapely": "tools"}
+
+
+def main() -> None:
+    try:
+        _application(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="vtpsd")
+    except InputError as error:
+        _fail(2, *error.problems)
+    except RefusedError as error:
+        _fail(1, *(f"refused: {reason}" for reason in error.reasons))
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        if package not in _EXTRAS:
+            raise
+        install = f"pip install '.[{_EXTRAS[package]}]'"
+        _fail(2, f"this needs {package}; in the vtpsd checkout, run: {install}")
+    except OSError as error:
+        if error.filename is None:
+            raise
+        _fail(2, f"{error.filename}: {error.strerror}")
+
+
+def _application(chosen: str) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for panel, commands in COMMANDS.items():
+        for name, summary in commands.items():
+            command = import_module(f"vtpsd.cli.{name}").command if name == chosen else _listed
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name)
+            else:
+                app.command(name, short_help=summary, rich_help_panel=panel)(command)
+    return app
+
+
+def _listed() -> None:
+    raise InputError("put the command first: vtpsd COMMAND [OPTIONS]")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print("vtpsd", import_module("importlib.metadata").version("vtpsd"))
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
+) -> None:
+    """Docks a ship with VecTwin rudders and holds it in place."""
+
+
+def _fail(status: int, *lines: str) -> None:
+    print(*lines, sep="\n", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""The validated settings, and readers for the files that users save."""

@@ -1,0 +1,21 @@
+"""What a control law reports of one tick."""
+
+from dataclasses import dataclass
+
+from vtpsd.values import ZERO, Pose, Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    """Errors and forces are in the body frame. Forces are the linear model's, not measured."""
+
+    target: Pose  # where the ship should be now (eta_d)
+    error: Vector  # the target as the ship sees it (e)
+    to_go_m: float  # along the path to its end
+    stray_m: float  # from the path, or from the held pose
+    stray_rad: float  # from the heading that belongs there
+    demand: Vector = ZERO  # f_req
+    delivered: Vector = ZERO
+    disturbance: Vector = ZERO  # the precision law's estimate, wind included
+    saturated: bool = False  # the actuators' ranges fall well short of the demand
+    solver_failed: bool = False

@@ -1,0 +1,1 @@
+"""The event loop around the core: ports, ticker, watchdog and services."""

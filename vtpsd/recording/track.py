@@ -1,0 +1,70 @@
+"""A run as columns, for figures and pictures."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vtpsd.path import Array, Path
+from vtpsd.supervisor.snapshot import Mode, Snapshot
+from vtpsd.values import Pose, State
+
+_UNKNOWN = (math.nan,) * 6
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """One row for each tick, in SI units and radians. What a tick did not know is NaN."""
+
+    time_s: Array
+    modes: tuple[Mode, ...]
+    state: Array  # x, y, yaw, u, v, r
+    command: Array  # port_deg, starboard_deg, bow_rps, propeller_rps
+    target: Array  # x, y, yaw
+    demand: Array  # surge, sway, yaw
+    delivered: Array
+    disturbance: Array
+    path: Path | None  # the way to the goal, if the ship was sent along one
+    goal: Pose | None  # the last berth or held pose
+
+
+class TrackBuilder:
+    def __init__(self) -> None:
+        self._rows: list[tuple[float, ...]] = []
+        self._modes: list[Mode] = []
+        self._path: Path | None = None
+        self._goal: Pose | None = None
+
+    def add(self, snapshot: Snapshot, truth: State | None = None) -> None:
+        """Append a tick. A simulation passes the true state, to stand for the measured one."""
+        state, command, effort = truth or snapshot.state, snapshot.command, snapshot.effort
+        row = [snapshot.time_s]
+        row += (state.x, state.y, state.yaw, state.u, state.v, state.r) if state else _UNKNOWN
+        row += command.port_deg, command.starboard_deg, command.bow_rps, command.propeller_rps
+        if effort:
+            row += effort.target.x, effort.target.y, effort.target.yaw
+            row += effort.demand + effort.delivered + effort.disturbance
+        else:
+            row += _UNKNOWN * 2
+        self._rows.append(tuple(row))
+        self._modes.append(snapshot.mode)
+        if snapshot.goal:
+            self._path, self._goal = snapshot.path, snapshot.goal
+
+    def build(self) -> Track:
+        table = np.array(self._rows, dtype=float).reshape(-1, 23)
+        state, command, target, demand, delivered, disturbance = np.hsplit(
+            table[:, 1:], (6, 10, 13, 16, 19)
+        )
+        return Track(
+            table[:, 0],
+            tuple(self._modes),
+            state,
+            command,
+            target,
+            demand,
+            delivered,
+            disturbance,
+            self._path,
+            self._goal,
+        )

@@ -1,0 +1,1 @@
+"""The simulated ship, its devices, scenarios and benchmarks."""

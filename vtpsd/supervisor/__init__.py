@@ -1,0 +1,1 @@
+"""Modes, faults and the one pure step that makes a tick."""

@@ -1,0 +1,82 @@
+"""What an operator can ask. Each order gets one reply, from the tick that takes it."""
+
+from dataclasses import dataclass
+
+from vtpsd.config.schema import Config
+from vtpsd.path import Path
+from vtpsd.values import Pose
+
+
+@dataclass(frozen=True, slots=True)
+class Standby:
+    """Hover angle, both shafts off."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """Go to failsafe. Never refused, and no later order of the same tick undoes it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """Hold a pose; by default the present one."""
+
+    pose: Pose | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Nudge:
+    """Move the held pose along its own axes."""
+
+    ahead_m: float = 0.0
+    starboard_m: float = 0.0
+    turn_rad: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Dock:
+    path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Manual:
+    """Hand over to the joystick. The propeller turns at hover speed unless told otherwise."""
+
+    propeller_rps: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Joystick:
+    """The stick, from -1 to 1 on each axis. The first one in manual starts the dead-man timer."""
+
+    surge: float = 0.0
+    sway: float = 0.0
+    yaw: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Align:
+    """Tell a relative gyro the ship's true heading."""
+
+    true_heading_deg: float
+
+
+@dataclass(frozen=True, slots=True)
+class Retune:
+    """Take over new settings, which `live_changes` has passed."""
+
+    config: Config
+
+
+Order = Standby | Stop | Hold | Nudge | Dock | Manual | Joystick | Align | Retune
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """Why an order was refused; without reasons, it was followed."""
+
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def accepted(self) -> bool:
+        return not self.reasons

@@ -1,0 +1,127 @@
+"""Everything that one tick knew and decided."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from vtpsd.control.effort import Effort
+from vtpsd.path import Path
+from vtpsd.supervisor.orders import Reply
+from vtpsd.values import Command, Pose, State, Vector, wrap
+
+
+class Mode(StrEnum):
+    STANDBY = "standby"
+    MANUAL = "manual"
+    TRANSIT = "transit"
+    DOCKING = "docking"
+    HOLD = "hold"
+    FAILSAFE = "failsafe"
+
+
+class Severity(StrEnum):
+    WARNING = "warning"
+    ALARM = "alarm"
+    CRITICAL = "critical"  # a failsafe in the modes that depend on what failed
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """A fault that is present. `source` is the device concerned, if there is one."""
+
+    fault: str
+    severity: Severity
+    source: str
+    message: str
+    advice: str
+
+    def as_dict(self) -> dict[str, str]:
+        return {
+            "fault": self.fault,
+            "severity": self.severity.value,
+            "source": self.source,
+            "message": self.message,
+            "advice": self.advice,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    """One device. `age_s` is that of its last usable reading, if it ever gave one."""
+
+    source: str
+    problem: str | None
+    age_s: float | None
+    rejects: int
+    quality: int | None = None  # receivers only
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    time_s: float
+    mode: Mode
+    command: Command
+    state: State | None  # None while the sensors give no trustworthy state
+    goal: Pose | None  # the berth or the held pose
+    path: Path | None  # the one being sailed, or that led to this hold
+    effort: Effort | None  # in transit, docking and hold
+    devices: tuple[Health, ...]
+    alarms: tuple[Alarm, ...]  # the worst first; a failsafe's cause stays among them
+    cause: Alarm | None  # the first cause of a failsafe
+    replies: tuple[Reply, ...]  # one for each order, in turn
+
+    def as_dict(self) -> dict[str, Any]:
+        """The JSON form that `vtpsd ctl`, the console and flight records share."""
+        command, effort = self.command, self.effort
+        return {
+            "time_s": self.time_s,
+            "mode": self.mode.value,
+            "cause": self.cause and self.cause.as_dict(),
+            "alarms": [alarm.as_dict() for alarm in self.alarms],
+            "state": self.state and _state(self.state),
+            "goal": self.goal and _pose(self.goal),
+            "path": self.path and self.path.name,
+            "command": {
+                "port_deg": command.port_deg,
+                "starboard_deg": command.starboard_deg,
+                "bow_rps": command.bow_rps,
+                "propeller_rps": command.propeller_rps,
+            },
+            "control": effort and _effort(effort),
+            "devices": {
+                device.source: {
+                    "problem": device.problem,
+                    "age_s": device.age_s,
+                    "quality": device.quality,
+                    "rejects": device.rejects,
+                }
+                for device in self.devices
+            },
+        }
+
+
+def _pose(pose: Pose | State) -> dict[str, float]:
+    return {"x_m": pose.x, "y_m": pose.y, "heading_deg": math.degrees(wrap(pose.yaw))}
+
+
+def _state(state: State) -> dict[str, float]:
+    speeds = {"surge_m_s": state.u, "sway_m_s": state.v, "turn_deg_s": math.degrees(state.r)}
+    return _pose(state) | speeds
+
+
+def _force(force: Vector) -> dict[str, float]:
+    return {"surge_n": force[0], "sway_n": force[1], "yaw_n_m": force[2]}
+
+
+def _effort(effort: Effort) -> dict[str, Any]:
+    ahead, starboard, turn = effort.error
+    return {
+        "target": _pose(effort.target),
+        "error": {"ahead_m": ahead, "starboard_m": starboard, "heading_deg": math.degrees(turn)},
+        "to_go_m": effort.to_go_m,
+        "demand": _force(effort.demand),
+        "delivered": _force(effort.delivered),
+        "disturbance": _force(effort.disturbance),
+        "saturated": effort.saturated,
+    }

@@ -1,0 +1,1 @@
+"""Desk work: commissioning tools and plots."""

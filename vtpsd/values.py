@@ -1,0 +1,87 @@
+"""The values that every layer shares, and the geometry of their frames.
+
+The earth frame has x north and y east, turned by `site.rotation_deg`. The body frame has x forward
+and y to starboard of the centre of gravity. Yaw is clockwise. Units are SI and radians, but for
+rudder angles (degrees) and shaft speeds (revolutions a second).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+Point = tuple[float, float]
+Vector = tuple[float, float, float]  # surge, sway, yaw: an error, a velocity or a force
+ZERO: Vector = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Pose:
+    """Position and yaw in the earth frame (eta)."""
+
+    x: float
+    y: float
+    yaw: float
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """A pose (eta) with its surge speed, sway speed and yaw rate (v)."""
+
+    x: float
+    y: float
+    yaw: float
+    u: float
+    v: float
+    r: float
+
+    @property
+    def pose(self) -> Pose:
+        return Pose(self.x, self.y, self.yaw)
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """What the actuators are told (delta_p, delta_s, n_B, n). Positive `bow_rps` is to starboard."""
+
+    port_deg: float
+    starboard_deg: float
+    bow_rps: float
+    propeller_rps: float
+
+
+def wrap(angle: float) -> float:
+    """The same angle, between -pi and pi."""
+    return math.remainder(angle, math.tau)
+
+
+def clip(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def rotate(x: float, y: float, yaw: float) -> Point:
+    """From the body frame to the earth frame (R(psi)); the opposite yaw goes back."""
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return cos * x - sin * y, sin * x + cos * y
+
+
+def pose_error(target: Pose | State, ship: Pose | State) -> Vector:
+    """The target as the ship sees it: e = R(psi)^T (eta_d - eta), with the yaw wrapped."""
+    ahead, starboard = rotate(target.x - ship.x, target.y - ship.y, -ship.yaw)
+    return ahead, starboard, wrap(target.yaw - ship.yaw)
+
+
+def displaced(pose: Pose, ahead: float, starboard: float, turn: float) -> Pose:
+    """The pose moved along its own axes."""
+    dx, dy = rotate(ahead, starboard, pose.yaw)
+    return Pose(pose.x + dx, pose.y + dy, wrap(pose.yaw + turn))
+
+
+def contains(polygon: Sequence[Point], x: float, y: float) -> bool:
+    """Whether a point is inside a polygon, by the even-odd rule."""
+    inside = False
+    x0, y0 = polygon[-1]
+    for x1, y1 in polygon:
+        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
+            inside = not inside
+        x0, y0 = x1, y1
+    return inside
