@@ -2,14 +2,24 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vtpsd.errors import InputError
-from vtpsd.values import Pose, wrap
+from vtpsd.values import FARTHEST, Pose, clip, wrap
 
 Array = NDArray[np.float64]
+
+
+class Place(NamedTuple):
+    """The point of a path that is nearest to a ship."""
+
+    index: float  # fractional, between two waypoints
+    distance_m: float  # from the start, along the path
+    gap_m: float
+    yaw: float
 
 
 class Path:
@@ -23,7 +33,7 @@ class Path:
         table = np.array(rows, dtype=float).reshape(-1, 3)
         if not len(table):
             raise InputError("the path is empty; give it at least one pose")
-        if (bad := np.flatnonzero(~np.isfinite(table).all(axis=1))).size:
+        if (bad := np.flatnonzero(~(np.abs(table) < FARTHEST).all(axis=1))).size:
             raise InputError(f"pose {bad[0] + 1} of the path is not finite; give three numbers")
         if switch_index is not None and not 0 <= switch_index < len(table):
             raise InputError(f"the switching point {switch_index} is not on the path")
@@ -44,22 +54,57 @@ class Path:
 
     @property
     def length_m(self) -> float:
-        return float(self.distance[-1])
+        return self.distance.item(-1)
 
     @property
     def berth(self) -> Pose:
         return self.pose(-1)
 
     def pose(self, index: int) -> Pose:
-        return Pose(float(self.x[index]), float(self.y[index]), wrap(float(self.yaw[index])))
+        return Pose(self.x.item(index), self.y.item(index), wrap(self.yaw.item(index)))
 
     def rows(self) -> Array:
         """The table from which `Path` makes this path again."""
         return np.column_stack((self.x, self.y, self.yaw))
 
-    def project(self, x: float, y: float, first: int = 0, last: int | None = None) -> Array:
-        """For each leg between two waypoints: the gap to a point, and how far along it is (0..1)."""
-        xs, ys = self.x[first:last], self.y[first:last]
+    def pose_at(self, distance_m: float) -> Pose:
+        """The pose that far along the path, or at its nearer end."""
+        columns = self.x, self.y, self.yaw
+        x, y, yaw = (float(np.interp(distance_m, self.distance, c)) for c in columns)
+        return Pose(x, y, wrap(yaw))
+
+    def locate(self, x: float, y: float, near: float) -> Place:
+        """The nearest point, found by walking from a waypoint index: never on another pass."""
+        last_leg = max(len(self) - 2, 0)
+        leg = min(int(near), last_leg)
+        best = self._on_leg(leg, x, y)
+        for step in (-1, 1):
+            while 0 <= leg + step <= last_leg:
+                place = self._on_leg(leg + step, x, y)
+                if place.gap_m > best.gap_m + step * 1e-9:
+                    break
+                leg, best = leg + step, place
+        return best
+
+    def _on_leg(self, leg: int, x: float, y: float) -> Place:
+        end = min(leg + 1, len(self.x) - 1)
+        x0, y0, yaw = self.x.item(leg), self.y.item(leg), self.yaw.item(leg)
+        dx, dy = self.x.item(end) - x0, self.y.item(end) - y0
+        length = math.hypot(dx, dy)
+        if length:
+            along = clip(((x - x0) * dx + (y - y0) * dy) / length / length, 0.0, 1.0)
+        else:
+            along = float(end - leg)
+        return Place(
+            leg + along,
+            self.distance.item(leg) + along * length,
+            math.hypot(x - x0 - along * dx, y - y0 - along * dy),
+            yaw + along * (self.yaw.item(end) - yaw),
+        )
+
+    def project(self, x: float, y: float) -> Array:
+        """For each leg: the gap to a point, and how far along the leg (0..1) the gap is least."""
+        xs, ys = self.x, self.y
         if len(xs) == 1:
             return np.array([[math.hypot(x - xs[0], y - ys[0])], [0.0]])
         dx, dy, px, py = xs[1:] - xs[:-1], ys[1:] - ys[:-1], x - xs[:-1], y - ys[:-1]

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 Point = tuple[float, float]
 Vector = tuple[float, float, float]  # surge, sway, yaw: an error, a velocity or a force
 ZERO: Vector = (0.0, 0.0, 0.0)
+FARTHEST = 1e8  # metres: no place on earth is further away
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +50,11 @@ class Command:
     propeller_rps: float
 
 
+def plausible(*numbers: float) -> bool:
+    """Finite, and small enough to square."""
+    return all(abs(number) < FARTHEST for number in numbers)
+
+
 def wrap(angle: float) -> float:
     """The same angle, between -pi and pi."""
     return math.remainder(angle, math.tau)
@@ -56,6 +62,14 @@ def wrap(angle: float) -> float:
 
 def clip(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
+
+
+def add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+def subtract(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 def rotate(x: float, y: float, yaw: float) -> Point:

@@ -21,7 +21,7 @@ from vtpsd.values import Point
 class Site(Section):
     """The local frame, and the files that describe the harbour."""
 
-    latitude_deg: Number = setting("Latitude of the origin, WGS 84", ge=-90, le=90)
+    latitude_deg: Number = setting("Latitude of the origin, WGS 84", ge=-85, le=85)
     longitude_deg: Number = setting("Longitude of the origin", ge=-180, le=180)
     rotation_deg: Number = setting("True bearing of the x axis", 0.0, ge=-360, le=360)
     paths: FileName = setting("Folder of the paths that the console offers", "")

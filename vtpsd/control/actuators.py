@@ -1,0 +1,82 @@
+"""The paper's linear model from commands to forces, and its inverse."""
+
+import math
+
+import numpy as np
+
+from vtpsd.config.schema import Config
+from vtpsd.values import ZERO, Command, Vector, clip
+
+Matrix = tuple[Vector, Vector, Vector]
+
+
+def multiply(matrix: Matrix, vector: Vector) -> Vector:
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = vector
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+class ActuatorModel:
+    """Works on offsets (u): each rudder's degrees from hover, and the thruster's signed n|n|."""
+
+    def __init__(self, config: Config) -> None:
+        rudders, thruster, limits = config.rudders, config.thruster, config.control.limits
+        coefficients = np.zeros((3, 3))  # V
+        coefficients[:2, :2] = rudders.force_n_per_deg
+        coefficients[2, 2] = thruster.force_n_per_rps2
+        configuration = np.array([[1, 0, 0], [0, 1, 1], [0, rudders.x_m, thruster.x_m]])  # T
+        combined = configuration @ coefficients
+        self.matrix: Matrix = tuple(map(tuple, combined.tolist()))  # Z = T V
+        self.inverse: Matrix = tuple(map(tuple, np.linalg.inv(combined).tolist()))
+
+        port, starboard = self._hover = rudders.hover_deg
+        bow = thruster.max_rps**2
+        self.low: Vector = limits.port_deg[0] - port, limits.starboard_deg[0] - starboard, -bow
+        self.high: Vector = limits.port_deg[1] - port, limits.starboard_deg[1] - starboard, bow
+        self._propeller_rps = config.propeller.hover_rps
+
+    def force(self, offsets: Vector) -> Vector:
+        """f = T V u."""
+        return multiply(self.matrix, offsets)
+
+    def offsets_for(self, force: Vector) -> Vector:
+        """u = (T V)^-1 f_req, whatever the ranges."""
+        return multiply(self.inverse, force)
+
+    def clipped(self, offsets: Vector) -> Vector:
+        low, high = self.low, self.high
+        return (
+            clip(offsets[0], low[0], high[0]),
+            clip(offsets[1], low[1], high[1]),
+            clip(offsets[2], low[2], high[2]),
+        )
+
+    def command(self, offsets: Vector) -> Command:
+        port, starboard, bow = offsets
+        bow_rps = math.copysign(math.sqrt(abs(bow)), bow)
+        return Command(
+            self._hover[0] + port, self._hover[1] + starboard, bow_rps, self._propeller_rps
+        )
+
+    def offsets_of(self, command: Command) -> Vector:
+        return (
+            command.port_deg - self._hover[0],
+            command.starboard_deg - self._hover[1],
+            command.bow_rps * abs(command.bow_rps),
+        )
+
+    def reach(self, direction: Vector, burden: Vector = ZERO) -> float:
+        """The largest multiple of a force that is in range, while also cancelling `burden`."""
+        reach = math.inf
+        for step, used, low, high in zip(
+            self.offsets_for(direction), self.offsets_for(burden), self.low, self.high, strict=True
+        ):
+            if abs(step) > 1e-9:
+                reach = min(reach, ((high if step > 0 else low) + used) / step)
+        return max(reach, 0.0)
+
+    def out_of_reach(self, offsets: Vector) -> bool:
+        """Whether offsets pass a range by more than noise would: a tenth of the way to it."""
+        port, starboard, bow = offsets
+        inside = port / 1.1, starboard / 1.1, bow / 1.1
+        return self.clipped(inside) != inside

@@ -1,0 +1,72 @@
+"""The command that comes nearest to a force, within angle, rate and thruster limits together."""
+
+from typing import NamedTuple
+
+import daqp
+import numpy as np
+
+from vtpsd.config.schema import Config
+from vtpsd.control.actuators import ActuatorModel
+from vtpsd.control.dynamics import Hull
+from vtpsd.values import Command, Vector, clip
+
+_PRIORITY_RANGE = 10.0  # either end of `heading_priority` weighs heading this much more, or less
+_NO_ROWS = np.zeros((0, 3))
+
+
+class Allocation(NamedTuple):
+    command: Command
+    delivered: Vector  # the demand less this is the force that could not be given
+    saturated: bool  # by the ranges; the rudder rate only delays a force
+    solver_failed: bool
+
+
+class Allocator:
+    """Bounded least squares on the acceleration that the missing force would have given."""
+
+    def __init__(self, config: Config) -> None:
+        self._model = model = ActuatorModel(config)
+        self._rate = config.rudders.rate_deg_s
+        hull = Hull(config.ship)
+        heading = _PRIORITY_RANGE ** (2 * config.control.precision.heading_priority - 1)
+        weights = np.array([1, 1, hull.lever_m * heading]) / hull.mass
+        # Each unknown is scaled to its range, and the cost to 1, to suit the solver's tolerances.
+        self._span = np.subtract(model.high, model.low)
+        weighted = weights[:, None] * np.array(model.matrix) * self._span
+        hessian = weighted.T @ weighted
+        self._hessian = hessian / np.trace(hessian)
+
+    def allocate(self, demand: Vector, applied: Command, dt: float) -> Allocation:
+        model, step = self._model, self._rate * dt
+        port, starboard, _ = model.offsets_of(applied)
+        low = model.clipped((port - step, starboard - step, model.low[2]))
+        high = model.clipped((port + step, starboard + step, model.high[2]))
+        exact = model.offsets_for(demand)
+        offsets, failed = _within(exact, low, high), False
+        if offsets != exact:
+            best = self._solve(exact, low, high)
+            offsets, failed = (offsets, True) if best is None else (_within(best, low, high), False)
+        return Allocation(
+            model.command(offsets), model.force(offsets), model.out_of_reach(exact), failed
+        )
+
+    def _solve(self, exact: Vector, low: Vector, high: Vector) -> Vector | None:
+        wanted, lower, upper = np.array((exact, low, high)) / self._span
+        try:
+            best, _, status, _ = daqp.solve(
+                self._hessian, -self._hessian @ wanted, _NO_ROWS, upper, lower
+            )
+        except Exception:  # whatever goes wrong in there, the tick must end with a command
+            return None
+        port, starboard, bow = (best * self._span).tolist()
+        return (
+            (port, starboard, bow) if status > 0 and np.isfinite(port + starboard + bow) else None
+        )
+
+
+def _within(offsets: Vector, low: Vector, high: Vector) -> Vector:
+    return (
+        clip(offsets[0], low[0], high[0]),
+        clip(offsets[1], low[1], high[1]),
+        clip(offsets[2], low[2], high[2]),
+    )

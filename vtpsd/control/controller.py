@@ -1,0 +1,82 @@
+"""The controller as a library, for a lab's own simulator or ROS node."""
+
+import math
+from collections.abc import Iterable
+
+from vtpsd.config.schema import Config
+from vtpsd.control.limits import CommandLimiter
+from vtpsd.control.pilot import Pilot, Stage, cannot_stop
+from vtpsd.errors import InputError, RefusedError
+from vtpsd.path import Path
+from vtpsd.values import Command, Pose, State, plausible
+
+_LONGEST_GAP = 20  # periods; after a longer one, what was learnt of the ship's motion is dropped
+
+
+class Controller:
+    """Measured states in, limited commands out. It has none of the daemon's sensor checks."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._limiter = CommandLimiter(config)
+        self._order: Pose | Path | None = None
+        self._state: State | None = None
+        self._pilot: Pilot | None = None
+
+    def hold(self, pose: Pose) -> None:
+        """Go to a pose and keep it."""
+        if not plausible(pose.x, pose.y, pose.yaw):
+            raise InputError(f"cannot hold {pose}; give three finite numbers")
+        self._give(pose)
+
+    def dock(self, poses: Iterable[Pose], *, switch_index: int | None = None) -> None:
+        """Sail through poses and hold the last. Up to `switch_index`, if given, it is a transit.
+
+        Raises `RefusedError`, and goes on as before, if the precision law could not stop in time
+        from the state of the last `step`.
+        """
+        path = Path.through(poses, switch_index)
+        if self._state and (reasons := cannot_stop(self._config, path, self._state)):
+            raise RefusedError(*reasons)
+        self._give(path)
+
+    @property
+    def arrived(self) -> bool:
+        """Whether the last order was `dock`, and the ship has come to rest at the berth."""
+        pilot = self._pilot
+        return bool(pilot and pilot.path and pilot.stage is Stage.HOLD)
+
+    def step(self, state: State, dt: float) -> Command:
+        """The command for the next `dt` seconds.
+
+        Before the first order, or for a state that is not finite, it heads for the hover angle
+        with the thruster off.
+        """
+        if not 0 <= dt < math.inf:
+            raise InputError(f"dt is {dt}; give the seconds since the last step")
+        limiter = self._limiter
+        usable = plausible(state.x, state.y, state.yaw, state.u, state.v, state.r)
+        self._state = state if usable else None
+        if not usable or dt > _LONGEST_GAP * self._config.period_s:
+            self._forget_motion()
+        if not usable or self._order is None:
+            return limiter.apply(limiter.safe_command(), dt)
+        if dt < 1e-6:
+            return limiter.last
+        if not self._pilot:
+            self._pilot = Pilot(self._config, state)
+            self._give(self._order)
+        command, _ = self._pilot.step(state, limiter.last, dt)
+        return limiter.apply(command, dt)
+
+    def _forget_motion(self) -> None:
+        if self._pilot and self._pilot.stage is Stage.HOLD:
+            self._order = self._pilot.goal
+        self._pilot = None
+
+    def _give(self, order: Pose | Path) -> None:
+        self._order = order
+        if self._pilot and isinstance(order, Path):
+            self._pilot.dock(order)
+        elif self._pilot and isinstance(order, Pose):
+            self._pilot.hold(order)

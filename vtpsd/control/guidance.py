@@ -1,0 +1,122 @@
+"""A target that moves along the path no faster than the ship can follow, and stop."""
+
+import math
+from typing import NamedTuple
+
+from vtpsd.config.schema import Config
+from vtpsd.control.actuators import ActuatorModel
+from vtpsd.control.dynamics import Hull
+from vtpsd.control.speed_plan import SpeedPlan, Station
+from vtpsd.path import Path
+from vtpsd.values import ZERO, Pose, State, Vector, clip, rotate, wrap
+
+_LEAST_BRAKING = 0.2  # share of the planned braking that is counted on, whatever the wind
+
+
+class Target(NamedTuple):
+    """Velocity and acceleration are of x, y and yaw, in the earth frame."""
+
+    pose: Pose
+    velocity: Vector = ZERO
+    acceleration: Vector = ZERO
+
+
+def firm_share(config: Config) -> float:
+    """The share of the modelled force to count on when it matters: half the margin is spent."""
+    return 1 - config.control.precision.braking_margin / 2
+
+
+def stopping_distance(config: Config, state: State) -> float:
+    """How far the ship runs on, braking firmly on its present heading."""
+    speed = math.hypot(state.u, state.v)
+    if not speed:
+        return 0.0
+    hull, model = Hull(config.ship), ActuatorModel(config)
+    distances = []
+    for axis, velocity in enumerate((state.u, state.v)):
+        against = -math.copysign(1, velocity)
+        force = firm_share(config) * model.reach((against * (axis == 0), against * (axis == 1), 0))
+        speeds = [abs(velocity) * (step + 0.5) / 20 for step in range(20)]
+        work = sum(v / (force + hull.drag(v, v, 0)[axis]) for v in speeds)
+        distances.append(hull.mass[axis] * work * abs(velocity) / 20)
+    return math.hypot(*distances)
+
+
+class Guidance:
+    def __init__(self, config: Config, path: Path, index: float, state: State) -> None:
+        """Start at a fractional waypoint index, at the speed that the ship already has."""
+        self._path, self._berth = path, path.berth
+        self.retune(config)
+        self._progress = self._plan.progress_at(index)
+        if not index:
+            dx, dy, _ = self._plan.lead_in()
+            start = path.pose(0)
+            self._progress = min((state.x - start.x) * dx + (state.y - start.y) * dy, 0.0)
+        station = self._plan.at(self._progress)
+        tx, ty, turn = station.tangent
+        north, east = rotate(state.u, state.v, state.yaw)
+        along = north * tx + east * ty + self._hull.lever_m**2 * state.r * turn
+        self._speed = clip(along, 0.0, station.top_speed)
+
+    def retune(self, config: Config) -> None:
+        self._settings, self._firm = config.control.precision, firm_share(config)
+        self._hull, self._model = Hull(config.ship), ActuatorModel(config)
+        self._plan = SpeedPlan(config, self._path)
+
+    @property
+    def to_go(self) -> float:
+        return self._plan.end - self._progress
+
+    def advance(self, state: State, burden: Vector, dt: float) -> Target:
+        """`burden` is the steady part of the disturbance, which the actuators must also hold."""
+        if self.to_go <= 0:
+            return Target(self._berth)
+        self._progress = min(self._progress + self._speed * dt, self._plan.end)
+        station = self._keep_up_with(state)
+        speed = self._next_speed(station, state, burden, dt)
+        change, self._speed = (speed - self._speed) / dt, speed
+        (x, y, yaw), (tx, ty, turn), (cx, cy, bend) = station[:3]
+        squared = speed * speed
+        return Target(
+            Pose(x, y, wrap(yaw)),
+            (tx * speed, ty * speed, turn * speed),
+            (
+                tx * change + cx * squared,
+                ty * change + cy * squared,
+                turn * change + bend * squared,
+            ),
+        )
+
+    def _keep_up_with(self, state: State) -> Station:
+        """A ship that runs ahead takes the target with it, rather than being called back."""
+        station = self._plan.at(self._progress)
+        (x, y, _), (tx, ty, _) = station.pose, station.tangent
+        lead = (state.x - x) * tx + (state.y - y) * ty - self._settings.path_tolerance_m / 3
+        if lead <= 0:
+            return station
+        self._progress = min(self._progress + lead, self._plan.end)
+        return self._plan.at(self._progress)
+
+    def _next_speed(self, station: Station, state: State, burden: Vector, dt: float) -> float:
+        settings, hull, model, speed = self._settings, self._hull, self._model, self._speed
+        x, y, yaw = station.pose
+        u, v = rotate(*station.tangent[:2], -yaw)
+        r = station.tangent[2]
+        if math.hypot(u, v, hull.lever_m * r) < 1e-6:  # where the path doubles back
+            return min(speed, station.top_speed)
+        push = hull.mass[0] * u, hull.mass[1] * v, hull.mass[2] * r  # for a unit of acceleration
+        pull = -push[0], -push[1], -push[2]
+        drag = hull.drag(u * speed, v * speed, r * speed)
+        slowing = (drag[0] * u + drag[1] * v + drag[2] * r) / (
+            push[0] * u + push[1] * v + push[2] * r
+        )
+        braking = model.reach(pull)
+        speeding = self._firm * model.reach(push) - slowing
+
+        # The plan's margin covers a light wind. One that takes more of the brakes slows the ship.
+        left = clip(model.reach(pull, burden) / (self._firm * braking), _LEAST_BRAKING, 1.0)
+        astray = math.hypot(state.x - x, state.y - y, hull.lever_m * wrap(state.yaw - yaw))
+        wanted = min(settings.approach_speed_m_s, station.top_speed * math.sqrt(left))
+        wanted /= 1 + (astray / settings.path_tolerance_m) ** 2
+        slowest = speed - (self._firm * braking + slowing) * dt
+        return clip(clip(wanted, slowest, speed + speeding * dt), 0.0, station.top_speed)

@@ -1,0 +1,51 @@
+"""The last guard on every command: finite, in range, and within the rudder rate."""
+
+import math
+
+from vtpsd.config.control import Limits
+from vtpsd.config.schema import Config
+from vtpsd.values import Command, Vector, clip
+
+
+def resting_command(config: Config, propeller_rps: float = 0.0) -> Command:
+    """The hover angle, with the thruster off."""
+    return Command(*config.rudders.hover_deg, 0.0, propeller_rps)
+
+
+def saturate(force: Vector, limits: Limits) -> Vector:
+    """The paper's saturation of the required forces."""
+    return (
+        clip(force[0], *limits.surge_n),
+        clip(force[1], *limits.sway_n),
+        clip(force[2], *limits.yaw_n_m),
+    )
+
+
+class CommandLimiter:
+    """One limiter serves every mode, so the rudder rate also holds across mode changes."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.last = resting_command(config)
+
+    def safe_command(self) -> Command:
+        """The hover angle, thruster off, and the propeller at hover speed if it is running."""
+        running = self.last.propeller_rps > 0
+        return resting_command(self._config, self._config.propeller.hover_rps if running else 0.0)
+
+    def apply(self, wanted: Command, dt: float) -> Command:
+        total = wanted.port_deg + wanted.starboard_deg + wanted.bow_rps + wanted.propeller_rps
+        if not math.isfinite(total):
+            wanted = self.safe_command()
+        config, last = self._config, self.last
+        rudders, bow = config.rudders, config.thruster.max_rps
+        step = rudders.rate_deg_s * dt
+        port = clip(wanted.port_deg, *rudders.port_range_deg)
+        starboard = clip(wanted.starboard_deg, *rudders.starboard_range_deg)
+        self.last = Command(
+            clip(port, last.port_deg - step, last.port_deg + step),
+            clip(starboard, last.starboard_deg - step, last.starboard_deg + step),
+            clip(wanted.bow_rps, -bow, bow),
+            clip(wanted.propeller_rps, 0.0, config.propeller.max_rps),
+        )
+        return self.last

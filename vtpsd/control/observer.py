@@ -1,0 +1,119 @@
+"""A Kalman observer for the velocities and for the force that the model does not explain."""
+
+import math
+
+from vtpsd.config.schema import Config
+from vtpsd.control.dynamics import Hull
+from vtpsd.values import ZERO, State, Vector, add, pose_error, rotate, subtract, wrap
+
+# Gusts change the yaw moment as if they acted this share of the ship's length from its middle.
+_GUST_LEVER = 1 / 6
+_GUST_SURGE = 0.4  # the bow shows the wind less area than the side does
+_NOISE_MEMORY = 50  # samples
+
+
+class _Noise:
+    """A sensor's white noise, learnt from how much one innovation differs from the last.
+
+    Differences ignore a slow error of the model, which must not pass for noise.
+    """
+
+    __slots__ = ("_last", "_samples", "_variance", "floor")
+
+    def __init__(self) -> None:
+        self.floor = self._variance = self._last = 0.0
+        self._samples = 0
+
+    def variance(self, innovation: float) -> float:
+        change, self._last = innovation - self._last, innovation
+        if self._samples < _NOISE_MEMORY:
+            self._samples += 1
+        self._variance += (change * change / 2 - self._variance) / self._samples
+        return self._variance if self._variance > self.floor else self.floor
+
+
+class _Axis:
+    """The covariance of position (p), velocity (v) and unexplained acceleration (a) on one axis."""
+
+    def __init__(self) -> None:
+        self._position_noise, self._velocity_noise = _Noise(), _Noise()
+        self._wander = 0.0
+        self._covariance: tuple[float, ...] = ()
+
+    def tune(self, position_sigma: float, velocity_sigma: float, gust: float, time: float) -> None:
+        self._position_noise.floor = position_sigma**2
+        self._velocity_noise.floor = velocity_sigma**2
+        self._wander = gust**2 / time
+        if not self._covariance:
+            self._covariance = 9 * position_sigma**2, 0, 0, 9 * velocity_sigma**2, 0, 9 * gust**2
+
+    def correction(self, position_miss: float, velocity_miss: float, dt: float) -> Vector:
+        pp, pv, pa, vv, va, aa = self._covariance
+        # Predict: P = F P F^T + Q, with the acceleration as a random walk.
+        half = dt * dt / 2
+        top = pp + dt * pv + half * pa, pv + dt * vv + half * va, pa + dt * va + half * aa
+        pp, pv, pa = top[0] + dt * top[1] + half * top[2], top[1] + dt * top[2], top[2]
+        vv, va, aa = vv + dt * (2 * va + dt * aa), va + dt * aa, aa + self._wander * dt
+
+        total = pp + self._position_noise.variance(position_miss)
+        kp, kv, ka = pp / total, pv / total, pa / total
+        dp, dv, da = kp * position_miss, kv * position_miss, ka * position_miss
+        vv, va, aa = vv - kv * pv, va - kv * pa, aa - ka * pa
+        pp, pv, pa = pp - kp * pp, pv - kp * pv, pa - kp * pa
+
+        total = vv + self._velocity_noise.variance(velocity_miss)
+        kp, kv, ka = pv / total, vv / total, va / total
+        miss = velocity_miss - dv
+        pp, pa, aa = pp - kp * pv, pa - kp * va, aa - ka * va
+        self._covariance = pp, pv - kp * vv, pa, vv - kv * vv, va - kv * va, aa
+        return dp + kp * miss, dv + kv * miss, da + ka * miss
+
+
+class Observer:
+    """Fed the force that the actuators could really give, so saturation cannot wind it up."""
+
+    def __init__(self, config: Config, start: State) -> None:
+        self.state = start
+        self.unexplained = ZERO  # force, in the body frame
+        self._axes = _Axis(), _Axis(), _Axis()
+        self.retune(config)
+
+    def retune(self, config: Config) -> None:
+        self._hull = Hull(config.ship)
+        precision, mass = config.control.precision, self._hull.mass
+        position, speed, heading, turn = precision.sensor_noise
+        gust, time = precision.gust_n, precision.response_time_s
+        moment = gust * _GUST_LEVER * config.ship.length_m
+        self._axes[0].tune(position, speed, gust * _GUST_SURGE / mass[0], time)
+        self._axes[1].tune(position, speed, gust / mass[1], time)
+        self._axes[2].tune(math.radians(heading), math.radians(turn), moment / mass[2], time)
+
+    def update(self, measured: State, known_force: Vector, dt: float) -> State:
+        guess, mass = self._predict(known_force, dt), self._hull.mass
+        miss = pose_error(measured, guess)
+        surge = self._axes[0].correction(miss[0], measured.u - guess.u, dt)
+        sway = self._axes[1].correction(miss[1], measured.v - guess.v, dt)
+        yaw = self._axes[2].correction(miss[2], measured.r - guess.r, dt)
+        dx, dy = rotate(surge[0], sway[0], guess.yaw)
+        self.state = State(
+            guess.x + dx,
+            guess.y + dy,
+            wrap(guess.yaw + yaw[0]),
+            guess.u + surge[1],
+            guess.v + sway[1],
+            guess.r + yaw[1],
+        )
+        more = mass[0] * surge[2], mass[1] * sway[2], mass[2] * yaw[2]
+        self.unexplained = add(self.unexplained, more)
+        return self.state
+
+    def _predict(self, known_force: Vector, dt: float) -> State:
+        old, mass = self.state, self._hull.mass
+        resistance = self._hull.resistance(old.u, old.v, old.r)
+        net = subtract(add(known_force, self.unexplained), resistance)
+        u = old.u + net[0] / mass[0] * dt
+        v = old.v + net[1] / mass[1] * dt
+        r = old.r + net[2] / mass[2] * dt
+        turn = (old.r + r) / 2 * dt
+        dx, dy = rotate((old.u + u) / 2 * dt, (old.v + v) / 2 * dt, old.yaw + turn / 2)
+        return State(old.x + dx, old.y + dy, old.yaw + turn, u, v, r)

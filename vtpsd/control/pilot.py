@@ -1,0 +1,113 @@
+"""Takes the ship through the paper's stages: transit, docking, position keeping."""
+
+import math
+from enum import Enum, auto
+
+from vtpsd.config.schema import Config
+from vtpsd.control.effort import Effort
+from vtpsd.control.guidance import stopping_distance
+from vtpsd.control.law import Law
+from vtpsd.control.paper import PaperLaw
+from vtpsd.control.precision import PrecisionLaw
+from vtpsd.control.transit import Transit
+from vtpsd.path import Path
+from vtpsd.values import Command, Point, Pose, State, pose_error
+
+_SETTLE_S = 1.0  # the ship must stay at the berth this long to have arrived
+
+
+class Stage(Enum):
+    TRANSIT = auto()
+    DOCKING = auto()
+    HOLD = auto()
+
+
+def join(config: Config, path: Path, state: State) -> tuple[float, float]:
+    """The fractional waypoint index at which the ship joins a path, and how far off it is."""
+    return path.join(state.x, state.y, slack_m=config.ship.breadth_m)
+
+
+def cannot_stop(config: Config, path: Path, state: State) -> list[str]:
+    """Why the precision law refuses a path, if it does. The paper's law refuses none."""
+    if config.control.law != "precision":
+        return []
+    index, gap = join(config, path, state)
+    room = path.length_m - path.locate(state.x, state.y, index).distance_m + gap
+    needed = stopping_distance(config, state)
+    if needed <= room + config.control.arrival.distance_m:
+        return []
+    return [
+        f"at {math.hypot(state.u, state.v):.2f} m/s the ship needs {needed:.1f} m to stop, and "
+        f"the berth is {room:.1f} m away; slow down first, with hold or manual"
+    ]
+
+
+class Pilot:
+    """Starts by holding the pose that it is given. It keeps what it has learnt across orders."""
+
+    def __init__(self, config: Config, start: State) -> None:
+        self._config = config
+        self._helm: Law | Transit = self._new_law(start)
+        self._settled_s = 0.0
+        self.stage = Stage.HOLD
+        self.goal = start.pose
+        self.path: Path | None = None
+
+    def hold(self, pose: Pose) -> None:
+        self._law().hold(pose)
+        self.stage, self.goal, self.path = Stage.HOLD, pose, None
+
+    def dock(self, path: Path) -> None:
+        state = self._helm.estimate
+        index, _ = join(self._config, path, state)
+        self.goal, self.path, self._settled_s = path.berth, path, 0.0
+        if path.switch_index:
+            transit = Transit(self._config, path, index, state)
+            if not transit.over:
+                self._helm, self.stage = transit, Stage.TRANSIT
+                return
+        self._start_docking(path, index)
+
+    def retune(self, config: Config) -> None:
+        self._config = config
+        self._helm.retune(config)
+
+    def step(
+        self, state: State, applied: Command, dt: float, wind: Point | None = None
+    ) -> tuple[Command, Effort]:
+        if isinstance(transit := self._helm, Transit):
+            steering = transit.step(state, dt)
+            if not (self.path and transit.over):
+                return steering
+            self._start_docking(self.path, transit.index)
+        law = self._law()
+        result = law.step(state, applied, dt, wind)
+        if self.stage is Stage.DOCKING:
+            self._settled_s = self._settled_s + dt if self._at_berth(law) else 0.0
+            if self._settled_s >= _SETTLE_S:
+                self.stage = Stage.HOLD
+        return result
+
+    def _start_docking(self, path: Path, index: float) -> None:
+        self._law().follow(path, index)
+        self.stage = Stage.DOCKING
+
+    def _law(self) -> Law:
+        """The positioning law, which takes over here if the ship was in transit."""
+        if isinstance(self._helm, Transit):
+            self._helm = self._new_law(self._helm.estimate)
+        return self._helm
+
+    def _new_law(self, state: State) -> Law:
+        law = PaperLaw if self._config.control.law == "paper" else PrecisionLaw
+        return law(self._config, state)
+
+    def _at_berth(self, law: Law) -> bool:
+        arrival, state = self._config.control.arrival, law.estimate
+        ahead, starboard, turn = pose_error(self.goal, state)
+        return (
+            law.on_last_leg
+            and math.hypot(ahead, starboard) <= arrival.distance_m
+            and abs(turn) <= math.radians(arrival.heading_deg)
+            and math.hypot(state.u, state.v) <= arrival.speed_m_s
+        )
