@@ -1,0 +1,93 @@
+"""NMEA 0183: finding sentences in a stream, and reading their fields."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import reduce
+from operator import xor
+
+from drivers.readings import Reading, Rejected
+
+KNOT_M_S = 1852 / 3600
+KM_H_M_S = 1 / 3.6
+MAX_FIELDS_BYTES = 250  # the standard allows 82 a sentence, but RTK receivers go past that
+
+# A sentence ends at its checksum, so line ends do not matter. "$" and "!" each start another one.
+_SENTENCE = re.compile(
+    rb"\$([A-Z][A-Z0-9]{3,9},[^$!*\x00-\x1f\x7f-\xff]{0,%d})(\*[0-9A-Fa-f]{0,2})?"
+    % MAX_FIELDS_BYTES
+)
+_ADDRESS_SO_FAR = re.compile(rb"\$[A-Z0-9]{0,10}\Z")
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+
+Parser = Callable[[list[str]], Reading | None]
+"""Reads a sentence's fields, the address first. It raises `ValueError` if they make no sense."""
+
+
+def checksum(body: bytes) -> int:
+    return reduce(xor, body, 0)
+
+
+def frame(body: str) -> bytes:
+    """The sentence that carries `body`, which is what stands between "$" and "*"."""
+    data = body.encode("ascii")
+    return b"$%s*%02X\r\n" % (data, checksum(data))
+
+
+def number(field: str, name: str, low: float, high: float) -> float:
+    """A field as a plain decimal within a range."""
+    if not (_DECIMAL.fullmatch(field) and low <= (value := float(field)) <= high):
+        raise ValueError(f"bad {name}")
+    return value
+
+
+class Framer:
+    """Bytes to the bodies of whole sentences. Binary protocols between them are passed over."""
+
+    def __init__(self) -> None:
+        self._unfinished = b""
+
+    def feed(self, data: bytes) -> list[str | Rejected]:
+        buffer, self._unfinished = self._unfinished + data, b""
+        found: list[str | Rejected] = []
+        for match in _SENTENCE.finditer(buffer):
+            body, ending = match.groups(b"")
+            if len(ending) == 3:
+                good = int(ending[1:], 16) == checksum(body)
+                found.append(body.decode("ascii") if good else Rejected("bad checksum"))
+            elif match.end() < len(buffer):
+                found.append(Rejected("sentence cut short"))
+            else:
+                self._unfinished = match.group()
+        if start := _ADDRESS_SO_FAR.search(buffer[-11:]):
+            self._unfinished = start.group()
+        return found
+
+
+class NmeaDecoder:
+    """Reads the sentence types that it has a parser for, from any talker."""
+
+    def __init__(self, parsers: Mapping[str, Parser]) -> None:
+        self._parsers = parsers
+        self._framer = Framer()
+
+    def feed(self, data: bytes) -> list[Reading]:
+        readings = (
+            self._parse(body) if isinstance(body, str) else body for body in self._framer.feed(data)
+        )
+        return [reading for reading in readings if reading is not None]
+
+    def _parse(self, body: str) -> Reading | None:
+        kind = sentence_type(body)
+        if (parser := self._parsers.get(kind)) is None:
+            return None
+        try:
+            return parser(body.split(","))
+        except IndexError:
+            return Rejected(f"{kind}: too few fields")
+        except ValueError as error:
+            return Rejected(f"{kind}: {error}")
+
+
+def sentence_type(body: str) -> str:
+    """The address without its talker. A proprietary address has none: PGRMC is no RMC."""
+    return body[0 if body[0] == "P" else 2 : body.index(",")]

@@ -1,0 +1,63 @@
+"""This project's own actuator protocol, for a microcontroller or PLC, in NMEA framing.
+
+$PVTSC,sequence,port_deg,starboard_deg,bow_rps,propeller_rps*hh         a command
+$PVTSA,sequence,port_deg,starboard_deg,bow_rps,propeller_rps,status*hh  its answer, as measured
+"""
+
+import math
+
+from drivers.nmea import NmeaDecoder, frame, number
+from drivers.readings import Feedback
+
+SEQUENCES = 65536
+_RESYNCHRONISE_AFTER = 10  # answers that follow one another, though all behind the newest
+
+
+class SentenceEncoder:
+    def __init__(self) -> None:
+        self._sequence = 0
+
+    def encode(
+        self, port_deg: float, starboard_deg: float, bow_rps: float, propeller_rps: float
+    ) -> bytes:
+        values = port_deg, starboard_deg, bow_rps, propeller_rps
+        if not all(map(math.isfinite, values)):
+            raise ValueError(f"cannot send {values} to the actuators")
+        sequence, self._sequence = self._sequence, (self._sequence + 1) % SEQUENCES
+        return frame(f"PVTSC,{sequence}," + ",".join(f"{value:z.3f}" for value in values))
+
+
+class SentenceDecoder(NmeaDecoder):
+    """A board that repeats old answers may have hung, so only a newer sequence counts."""
+
+    def __init__(self) -> None:
+        super().__init__({"PVTSA": self._answer})
+        self._newest: int | None = None
+        self._previous = 0
+        self._run = 0
+
+    def _answer(self, fields: list[str]) -> Feedback:
+        if not fields[1].isdigit() or (sequence := int(fields[1])) >= SEQUENCES:
+            raise ValueError("bad sequence")
+        if (status := fields[6]) not in ("A", "V"):
+            raise ValueError("bad status")
+        port, starboard = (
+            number(field, "angle", -360, 360) if field else None for field in fields[2:4]
+        )
+        if not self._is_new(sequence):
+            raise ValueError("old sequence")
+        return Feedback(port, starboard, "status V" if status == "V" else None)
+
+    def _is_new(self, sequence: int) -> bool:
+        self._run = self._run + 1 if _follows(sequence, self._previous) else 0
+        self._previous = sequence
+        # One wild sequence, or a silence of half the range, must not shut the board out for good.
+        in_step = self._run >= _RESYNCHRONISE_AFTER
+        if self._newest is None or _follows(sequence, self._newest) or in_step:
+            self._newest = sequence
+            return True
+        return False
+
+
+def _follows(sequence: int, earlier: int) -> bool:
+    return 0 < (sequence - earlier) % SEQUENCES < SEQUENCES // 2

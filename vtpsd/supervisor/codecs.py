@@ -1,0 +1,81 @@
+"""Which protocol, at which speed, the settings ask for on each port."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers import gnss, gyro, jg35fd, maestro, sentence, wind
+from drivers.readings import Decoder, Encoder
+from vtpsd.config.devices import ACTUATORS, GYRO, WIND, SerialPort, gnss_source
+from vtpsd.config.schema import Config
+
+Parity = Literal["none", "odd", "even"]
+
+
+@dataclass(frozen=True, slots=True)
+class Device:
+    """A port to keep open. `greeting` is sent on every connect."""
+
+    source: str
+    port: str
+    baud: int
+    parity: Parity
+    greeting: bytes = b""
+
+
+@dataclass(frozen=True, slots=True)
+class _Driver:
+    decoder: Callable[[], Decoder]
+    baud: int
+    parity: Parity = "none"
+    greeting: bytes = b""
+
+
+_RECEIVER = _Driver(gnss.decoder, 115200)  # NMEA's own 4800 cannot carry ten fixes a second
+_ANEMOMETER = _Driver(wind.decoder, 4800)
+_GYROS = {
+    "nmea": _Driver(gyro.decoder, 4800),
+    "jg35fd": _Driver(jg35fd.Jg35fdDecoder, 9600, "odd", jg35fd.START),
+}
+_BOARDS = {
+    "maestro": _Driver(maestro.MaestroDecoder, 9600),
+    "sentence": _Driver(sentence.SentenceDecoder, 115200),
+}
+
+
+def serial_devices(config: Config) -> tuple[Device, ...]:
+    """Every configured device, the actuators last."""
+    return tuple(
+        Device(source, port.port, port.baud or kind.baud, port.parity or kind.parity, kind.greeting)
+        for source, (port, kind) in _drivers(config).items()
+    )
+
+
+def decoder_for(config: Config, source: str) -> Decoder:
+    """A new decoder for what that device sends."""
+    return _drivers(config)[source][1].decoder()
+
+
+def encoder_for(config: Config) -> Encoder:
+    board = config.actuators.maestro
+    if config.actuators.driver == "maestro" and board:
+        return maestro.MaestroEncoder(maestro_outputs(config), board.crc)
+    return sentence.SentenceEncoder()
+
+
+def maestro_outputs(config: Config) -> tuple[maestro.Output, ...]:
+    """The Maestro's channels, in the order of a command's fields."""
+    board = config.actuators.maestro
+    channels = board.channels.values() if board else ()
+    return tuple(maestro.Output(each.channel, each.calibration) for each in channels)
+
+
+def _drivers(config: Config) -> dict[str, tuple[SerialPort, _Driver]]:
+    drivers: dict[str, tuple[SerialPort, _Driver]] = {
+        gnss_source(name): (receiver, _RECEIVER) for name, receiver in config.gnss.receivers.items()
+    }
+    drivers[GYRO] = config.gyro, _GYROS[config.gyro.driver]
+    if config.wind.port:
+        drivers[WIND] = config.wind, _ANEMOMETER
+    drivers[ACTUATORS] = config.actuators, _BOARDS[config.actuators.driver]
+    return drivers
