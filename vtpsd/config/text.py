@@ -1,16 +1,97 @@
-"""Bytes that a user saved, as text."""
+"""Bytes that a user saved, as text; and text, saved whole or not at all."""
 
+import codecs
+import os
+import re
+import shutil
+import stat
 from pathlib import Path
 
 from vtpsd.errors import InputError
 
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+# Western text often decodes as Shift-JIS too, but only to lone kanji and half-width kana.
+_JAPANESE = re.compile("[\u00b0\u0391-\u03c9\u2010-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}")
+
 
 def read_text(file: Path, max_bytes: int) -> str:
+    """The text of a file in any usual encoding, with its line ends as `\\n`."""
+    data = _read_bytes(file, max_bytes)
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{file}: is a workbook or an archive; save it as CSV or plain text")
     try:
+        text = _decode(data)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{file}: is damaged or cut short at byte {error.start}; save it again, as UTF-8"
+        ) from None
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if (nul := text.find("\0")) >= 0:
+        line = text.count("\n", 0, nul) + 1
+        raise InputError(f"{file}: line {line} holds a NUL byte; save the file as plain text")
+    return text
+
+
+def write_text(file: Path, text: str) -> None:
+    """Write UTF-8, so that a reader sees either the old file or the whole new one."""
+    target = Path(os.path.realpath(file))
+    if target.exists() and not target.is_file():
+        raise InputError(f"{file}: is not a regular file; give a file's name")
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        try:
+            draft.write_text(text, encoding="utf-8", errors="replace")
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{file}: cannot be written: {error.strerror}") from None
+
+
+def _read_bytes(file: Path, max_bytes: int) -> bytes:
+    try:
+        if not stat.S_ISREG(file.stat().st_mode):  # a pipe or a port could block for ever
+            raise InputError(f"{file}: is not a regular file; give a file's name")
         with file.open("rb") as stream:
             data = stream.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
-        raise InputError(f"{file}: is larger than the limit of {max_bytes} bytes")
-    return data.decode("utf-8-sig")
+        raise InputError(
+            f"{file}: is larger than the limit of {max_bytes / 2**20:g} MB; is it the right file?"
+        )
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:1024]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:  # UTF-16 with no mark: every other byte of ASCII is zero
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_code_page(data.removeprefix(codecs.BOM_UTF8))
+
+
+def _decode_code_page(data: bytes) -> str:
+    """Code pages agree on ASCII, so a wrong guess garbles a remark but never changes a number."""
+    try:
+        text = data.decode("cp932")
+    except UnicodeDecodeError:
+        text = ""
+    if _JAPANESE.search(text):
+        return text
+    return data.decode("cp1252", errors="backslashreplace")

@@ -1,0 +1,55 @@
+"""Positions in a file, in local metres or as latitude and longitude."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pymap3d
+from numpy.typing import ArrayLike
+
+from vtpsd.config.headers import Column
+from vtpsd.config.ship import Site
+from vtpsd.config.tables import Table
+from vtpsd.errors import InputError
+from vtpsd.path import Array
+
+MAX_RANGE_M = 100e3  # of a latitude and longitude from the origin; the local frame is flat
+
+X = Column(("x", "x0"), {"m": 1.0})
+Y = Column(("y", "y0"), {"m": 1.0})
+LATITUDE = Column(("latitude", "lat"), {"deg": 1.0, "": 1.0})
+LONGITUDE = Column(("longitude", "lon", "long", "lng"), {"deg": 1.0, "": 1.0})
+
+
+def positions(table: Table, site: Site) -> Array:
+    """Rows of x and y in the local frame."""
+    if X in table.numbers:
+        return np.column_stack((table.numbers[X], table.numbers[Y]))
+    return to_local(table.numbers[LATITUDE], table.numbers[LONGITUDE], site, table.error)
+
+
+def to_local(
+    latitude: Array, longitude: Array, site: Site, error: Callable[[int, str], InputError]
+) -> Array:
+    """`LocalFrame.to_local` for many points at once. `error` puts a problem's place before it."""
+
+    def refuse_first(wrong: ArrayLike, problem: str) -> None:
+        if (rows := np.flatnonzero(wrong)).size:
+            row = int(rows[0])
+            raise error(row, f"latitude {latitude[row]:g}, longitude {longitude[row]:g} {problem}")
+
+    refuse_first(
+        (abs(latitude) > 90) | (abs(longitude) > 360),
+        "is not on the globe; give decimal degrees, and check that the two are not swapped",
+    )
+    east, north, up = pymap3d.geodetic2enu(
+        latitude, longitude, np.zeros_like(latitude), site.latitude_deg, site.longitude_deg, 0.0
+    )
+    refuse_first(
+        np.sqrt(east**2 + north**2 + up**2) > MAX_RANGE_M,
+        f"is more than {MAX_RANGE_M / 1000:g} km from the site's origin "
+        f"({site.latitude_deg:g}, {site.longitude_deg:g}); "
+        "correct it, or site.latitude_deg and site.longitude_deg",
+    )
+    turned = (north + 1j * east) * np.exp(-1j * math.radians(site.rotation_deg))
+    return np.column_stack((turned.real, turned.imag))
