@@ -1,0 +1,168 @@
+"""The JSON messages of a record back to events."""
+
+import base64
+import json
+import math
+from pathlib import Path as File
+
+import numpy as np
+
+from vtpsd.config.load import validate
+from vtpsd.config.schema import Config
+from vtpsd.control.effort import Effort
+from vtpsd.path import Path
+from vtpsd.recording import schemas
+from vtpsd.recording.encoding import ORDER_KINDS, Message
+from vtpsd.recording.events import Event, Gap, Guard, Received, Reported, Tick, WindDown
+from vtpsd.supervisor.orders import Dock, Hold, Order, Reply, Retune
+from vtpsd.supervisor.snapshot import Alarm, Health, Mode, Severity, Snapshot
+from vtpsd.values import Command, Pose, State, Vector
+
+_NOT_FIELDS = {"time_s", "kind", "non_finite", "refused"}
+
+
+class EventDecoder:
+    """Inputs and commands come back exactly; a snapshot's angles, to within rounding."""
+
+    def __init__(self, file: File) -> None:
+        self._file = file
+        self._waypoints: list[Message] = []
+        self._orders: list[tuple[Order, Reply]] = []
+        self._path: Path | None = None
+
+    def decode(self, topic: str, message: Message) -> Event | None:
+        """The event that this message completes. Unknown topics are passed over."""
+        time_s = message["time_s"]
+        if topic.startswith(schemas.RAW):
+            source = topic.removeprefix(schemas.RAW)
+            return Received(time_s, source, base64.b64decode(message["data"]))
+        match topic:
+            case schemas.CONDITION:
+                return Reported(time_s, message["source"], message.get("problem"))
+            case schemas.PATH:
+                if message["first"] == 0:
+                    self._waypoints = []
+                self._waypoints.append(message)
+            case schemas.ORDER:
+                if order := self._order(message):
+                    self._orders.append((order, Reply(tuple(message.get("refused", ())))))
+            case schemas.TICK:
+                return self._tick(message)
+            case schemas.GUARD:
+                command = _command(message["command"]) if "command" in message else None
+                return Guard(time_s, message.get("crash"), command)
+            case schemas.WIND_DOWN:
+                return WindDown(time_s, _command(message["command"]))
+            case schemas.GAP:
+                self._waypoints, self._orders = [], []
+                return Gap(time_s)
+        return None
+
+    def _order(self, message: Message) -> Order | None:
+        fields = {key: message[key] for key in message.keys() - _NOT_FIELDS}
+        fields |= {odd["field"]: float(odd["value"]) for odd in message.get("non_finite", ())}
+        match message["kind"]:
+            case "hold":
+                return Hold(
+                    Pose(*(fields[k] for k in ("x_m", "y_m", "yaw_rad"))) if fields else None
+                )
+            case "dock":
+                return self._dock(fields)
+            case "retune":
+                return Retune(settings_from(json.loads(fields["settings"]), self._file))
+            case kind:
+                return ORDER_KINDS[kind](**fields)
+
+    def _dock(self, fields: Message) -> Dock | None:
+        pieces, self._waypoints = self._waypoints, []
+        x, y, yaw = (
+            np.array([value for piece in pieces for value in piece[column]], dtype=float)
+            for column in ("x_m", "y_m", "yaw_rad")
+        )
+        if len(x) != fields["waypoints"]:  # it began in a part that has been deleted
+            self._path = None
+            return None
+        path = Path(np.column_stack((x, y, yaw)), fields.get("switch_index"), fields["name"])
+        path.yaw = yaw  # unwrapping twice could move a step of half a turn
+        return Dock(path)
+
+    def _tick(self, message: Message) -> Tick:
+        given, self._orders = self._orders, []
+        for order, reply in given:
+            if isinstance(order, Dock) and reply.accepted:
+                self._path = order.path
+        on_path = self._path is not None and message.get("path") == self._path.name
+        snapshot = Snapshot(
+            time_s=message["time_s"],
+            mode=Mode(message["mode"]),
+            command=_command(message["command"]),
+            state=_state(message["state"]) if "state" in message else None,
+            goal=_pose(message["goal"]) if "goal" in message else None,
+            path=self._path if on_path else None,
+            effort=_effort(message["control"]) if "control" in message else None,
+            devices=tuple(map(_health, message["devices"])),
+            alarms=tuple(map(_alarm, message["alarms"])),
+            cause=_alarm(message["cause"]) if "cause" in message else None,
+            replies=tuple(reply for _, reply in given),
+        )
+        return Tick(snapshot.time_s, tuple(order for order, _ in given), snapshot)
+
+
+def settings_from(table: Message, file: File) -> Config:
+    return validate(Config, table, file)
+
+
+def _numbers(table: Message, *keys: str) -> list[float]:
+    return [table.get(key, math.nan) for key in keys]
+
+
+def _command(table: Message) -> Command:
+    return Command(*_numbers(table, "port_deg", "starboard_deg", "bow_rps", "propeller_rps"))
+
+
+def _planar(table: Message, *keys: str) -> Vector:
+    """Two lengths or speeds, then an angle in degrees."""
+    x, y, degrees = _numbers(table, *keys)
+    return x, y, math.radians(degrees)
+
+
+def _pose(table: Message) -> Pose:
+    return Pose(*_planar(table, "x_m", "y_m", "heading_deg"))
+
+
+def _state(table: Message) -> State:
+    pose = _pose(table)
+    return State(pose.x, pose.y, pose.yaw, *_planar(table, "surge_m_s", "sway_m_s", "turn_deg_s"))
+
+
+def _force(table: Message) -> Vector:
+    surge, sway, yaw = _numbers(table, "surge_n", "sway_n", "yaw_n_m")
+    return surge, sway, yaw
+
+
+def _effort(table: Message) -> Effort:
+    to_go_m, stray_m, stray_rad = _planar(table, "to_go_m", "stray_m", "stray_deg")
+    return Effort(
+        target=_pose(table["target"]),
+        error=_planar(table["error"], "ahead_m", "starboard_m", "heading_deg"),
+        to_go_m=to_go_m,
+        stray_m=stray_m,
+        stray_rad=stray_rad,
+        demand=_force(table["demand"]),
+        delivered=_force(table["delivered"]),
+        disturbance=_force(table["disturbance"]),
+        saturated=table["saturated"],
+        solver_failed=table["solver_failed"],
+    )
+
+
+def _health(table: Message) -> Health:
+    known = table.get
+    return Health(
+        table["source"], known("problem"), known("age_s"), table["rejects"], known("quality")
+    )
+
+
+def _alarm(table: Message) -> Alarm:
+    severity = Severity(table["severity"])
+    return Alarm(table["fault"], severity, table["source"], table["message"], table["advice"])

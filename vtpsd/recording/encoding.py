@@ -1,0 +1,118 @@
+"""Events to the JSON messages of a record."""
+
+import base64
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import zip_longest
+from typing import Any
+
+from vtpsd.config.schema import Config
+from vtpsd.path import Path
+from vtpsd.recording import schemas
+from vtpsd.recording.events import Event, Gap, Guard, Received, Reported, Tick, WindDown
+from vtpsd.supervisor import orders
+from vtpsd.supervisor.snapshot import Snapshot
+
+Message = dict[str, Any]
+
+ORDER_KINDS: dict[str, type[orders.Order]] = {
+    "standby": orders.Standby,
+    "stop": orders.Stop,
+    "hold": orders.Hold,
+    "nudge": orders.Nudge,
+    "dock": orders.Dock,
+    "manual": orders.Manual,
+    "joystick": orders.Joystick,
+    "align": orders.Align,
+    "retune": orders.Retune,
+}
+_KIND_NAMES = {kind: name for name, kind in ORDER_KINDS.items()}
+_WAYPOINTS_A_MESSAGE = 200  # encoding holds the interpreter's lock, so keep each turn short
+_to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
+
+
+def settings_text(config: Config) -> str:
+    """Records get passed around, so the console's token stays out."""
+    return config.model_dump_json(exclude={"console": {"token"}})
+
+
+def encode(event: Event) -> Iterator[tuple[str, bytes]]:
+    """The topic and the bytes of each message of an event."""
+    for topic, fields in _messages(event):
+        yield topic, _to_json({"time_s": event.time_s} | fields).encode()
+
+
+def _messages(event: Event) -> Iterator[tuple[str, Message]]:
+    match event:
+        case Received(_, source, data):
+            yield schemas.RAW + source, {"data": base64.b64encode(data).decode()}
+        case Reported(_, source, problem):
+            yield schemas.CONDITION, _known({"source": source, "problem": problem})
+        case Tick(_, given, snapshot):
+            for order, reply in zip_longest(given, snapshot.replies[: len(given)]):
+                if isinstance(order, orders.Dock):
+                    yield from _waypoints(order.path)
+                yield schemas.ORDER, _order(order, reply.reasons if reply else ())
+            yield schemas.TICK, _snapshot(snapshot)
+        case Guard(_, crash, command):
+            yield schemas.GUARD, _known({"crash": crash, "command": command and asdict(command)})
+        case WindDown(_, command):
+            yield schemas.WIND_DOWN, _known({"command": asdict(command)})
+        case Gap():
+            yield schemas.GAP, {}
+
+
+def _waypoints(path: Path) -> Iterator[tuple[str, Message]]:
+    columns = {"x_m": path.x, "y_m": path.y, "yaw_rad": path.yaw}
+    for first in range(0, len(path), _WAYPOINTS_A_MESSAGE):
+        rows = slice(first, first + _WAYPOINTS_A_MESSAGE)
+        yield schemas.PATH, {"first": first} | {k: v[rows].tolist() for k, v in columns.items()}
+
+
+def _order(order: orders.Order, refused: tuple[str, ...]) -> Message:
+    fields: Message
+    match order:
+        case orders.Hold(pose):
+            fields = {"x_m": pose.x, "y_m": pose.y, "yaw_rad": pose.yaw} if pose else {}
+        case orders.Dock(path):
+            switch = None if path.switch_index is None else int(path.switch_index)
+            fields = {"name": path.name, "waypoints": len(path), "switch_index": switch}
+        case orders.Retune(config):
+            fields = {"settings": settings_text(config)}
+        case _:
+            fields = asdict(order)
+    # JSON has no NaN, yet replay needs it to be refused again.
+    odd = [{"field": k, "value": str(v)} for k, v in fields.items() if _is_non_finite(v)]
+    notes = {"non_finite": odd or None, "refused": list(refused) or None}
+    return _known({"kind": _KIND_NAMES[type(order)]} | fields | notes)
+
+
+def _snapshot(snapshot: Snapshot) -> Message:
+    message = snapshot.as_dict()
+    # A list, because Foxglove would take the dot in "gnss.fore" for a step into a table.
+    message["devices"] = [
+        _known({"source": source} | health) for source, health in message["devices"].items()
+    ]
+    if effort := snapshot.effort:
+        message["control"] |= {
+            "stray_m": effort.stray_m,
+            "stray_deg": math.degrees(effort.stray_rad),
+            "solver_failed": bool(effort.solver_failed),
+            "saturated": bool(effort.saturated),
+        }
+    return _known(message)
+
+
+def _known(message: Message) -> Message:
+    """Without the fields that are None or not finite."""
+    return {
+        key: _known(value) if type(value) is dict else value
+        for key, value in message.items()
+        if value is not None and not _is_non_finite(value)
+    }
+
+
+def _is_non_finite(value: object) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)

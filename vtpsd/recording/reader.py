@@ -1,0 +1,131 @@
+"""Reading a recorded run, finished or not."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from mcap import records
+from mcap.stream_reader import StreamReader
+
+from vtpsd.config.load import overridden
+from vtpsd.config.schema import Config
+from vtpsd.errors import InputError
+from vtpsd.recording.decoding import EventDecoder, settings_from
+from vtpsd.recording.events import Event, Gap
+from vtpsd.recording.folder import PartName, parts_in
+from vtpsd.recording.part import METADATA, is_finished, is_record
+from vtpsd.recording.schemas import FORMAT_VERSION, GAP
+
+_MAX_RECORD_BYTES = 1 << 26  # of one MCAP record; a larger length is damage
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """The parts of one run that are still there, by their numbers."""
+
+    parts: Mapping[int, Path]
+    config: Config  # as at the start of the first of them
+
+    @property
+    def file(self) -> Path:
+        return self.parts[min(self.parts)]
+
+    @property
+    def has_start(self) -> bool:
+        return 1 in self.parts
+
+    def events(self, progress: Callable[[float], None] = lambda done: None) -> Iterator[Event]:
+        """Every event, in order. A `Gap` stands for a missing part, but for the first."""
+        decoder = EventDecoder(self.file)
+        time_s = 0.0
+        for index, (number, file) in enumerate(self.parts.items()):
+            if index and number - 1 not in self.parts:
+                decoder.decode(GAP, {"time_s": time_s})
+                yield Gap(time_s)
+            for share, topic, data in _messages(file):
+                try:
+                    event = decoder.decode(topic, json.loads(data))
+                except (LookupError, TypeError, ValueError) as error:
+                    raise InputError(f"{file}: has a bad {topic} message: {error!r}") from None
+                if event:
+                    time_s = event.time_s
+                    yield event
+                if share:
+                    progress((index + share) / len(self.parts))
+
+
+def open_record(place: Path, overrides: Mapping[str, object] | None = None) -> Record:
+    """The run that a file is part of, or the newest run in a folder.
+
+    `overrides` replace recorded settings, by their dotted keys.
+    """
+    try:
+        headings = {file: _heading(file) for file in _files_of_run(place)}
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
+    parts = {int(about["part"]): file for file, about in headings.items() if about}
+    if not parts:
+        raise InputError(f"{place}: ends before its settings, so it holds nothing of a run")
+    first = parts[min(parts)]
+    settings = overridden(json.loads(headings[first]["settings"]), overrides or {})
+    return Record(dict(sorted(parts.items())), settings_from(settings, first))
+
+
+def _files_of_run(place: Path) -> list[Path]:
+    if place.is_dir():
+        if not (parts := parts_in(place)):
+            raise InputError(f"{place}: holds none of the daemon's records; name a file")
+        name = max(parts)
+    elif place.exists() and (named := PartName.of(place)):
+        name, parts = named, parts_in(place.parent)
+    else:
+        return [place]
+    return [file for other, file in parts.items() if other.same_run(name)]
+
+
+def _heading(file: Path) -> dict[str, str]:
+    """A part's metadata, which is empty if its writer died at once."""
+    if not is_record(file):
+        raise InputError(f"{file}: is not a vtpsd flight record; give a file from the recorder")
+    for _, record in islice(_records(file), 2):
+        if isinstance(record, records.Metadata) and record.name == METADATA:
+            about = record.metadata
+            if (found := about.get("format_version")) != str(FORMAT_VERSION):
+                raise InputError(
+                    f"{file}: has format {found}, and this vtpsd reads {FORMAT_VERSION}; upgrade it"
+                )
+            try:
+                int(about["part"]), json.loads(about["settings"])
+            except (KeyError, ValueError):
+                raise InputError(f"{file}: is damaged at its start; use another copy") from None
+            return about
+    return {}
+
+
+def _messages(file: Path) -> Iterator[tuple[float | None, str, bytes]]:
+    """Each message's topic and bytes, after the share of the file read, whenever that grows."""
+    topics: dict[int, str] = {}
+    told = 0.0
+    for share, record in _records(file):
+        if isinstance(record, records.Channel):
+            topics[record.id] = record.topic
+        elif isinstance(record, records.Message):
+            yield share if share > told else None, topics[record.channel_id], record.data
+            told = share
+
+
+def _records(file: Path) -> Iterator[tuple[float, records.McapRecord]]:
+    """The MCAP records, as far as they are whole, each with the share of the file read."""
+    with file.open("rb") as stream:
+        finished, size = is_finished(stream), file.stat().st_size
+        reader = StreamReader(stream, validate_crcs=True, record_size_limit=_MAX_RECORD_BYTES)
+        try:
+            for record in reader.records:
+                yield min(stream.tell() / size, 1.0), record
+        except Exception:  # torn bytes can fail in any way
+            if finished:
+                raise InputError(
+                    f"{file}: is damaged before byte {stream.tell()}; use another copy"
+                ) from None

@@ -1,0 +1,98 @@
+"""The topics of a record, and their JSON schemas.
+
+They keep to what Foxglove's parser takes: no null, union, reference or array of arrays. So a
+message leaves out what is not known.
+"""
+
+from typing import Any
+
+from vtpsd.config.schema import Config
+from vtpsd.supervisor.codecs import serial_devices
+
+FORMAT_VERSION = 1
+
+RAW = "/raw/"  # and the source
+CONDITION = "/condition"
+PATH = "/path"
+ORDER = "/order"
+TICK = "/tick"
+GUARD = "/guard"
+WIND_DOWN = "/wind_down"
+GAP = "/gap"
+
+Schema = dict[str, Any]
+
+_NUMBER = {"type": "number"}
+_INTEGER = {"type": "integer"}
+_TEXT = {"type": "string"}
+
+
+def _table(*numbers: str, **others: Schema) -> Schema:
+    return {"type": "object", "properties": dict.fromkeys(numbers, _NUMBER) | others}
+
+
+def _list(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def _message(title: str, *numbers: str, **others: Schema) -> Schema:
+    return {"title": f"vtpsd.{title}", "required": ["time_s"]} | _table(
+        "time_s", *numbers, **others
+    )
+
+
+_POSE = "x_m", "y_m", "heading_deg"
+_FORCE = _table("surge_n", "sway_n", "yaw_n_m")
+_COMMAND = _table("port_deg", "starboard_deg", "bow_rps", "propeller_rps")
+_ALARM = _table(fault=_TEXT, severity=_TEXT, source=_TEXT, message=_TEXT, advice=_TEXT)
+_HEALTH = _table("age_s", problem=_TEXT, quality=_INTEGER, rejects=_INTEGER, source=_TEXT)
+_CONTROL = _table(
+    "to_go_m",
+    "stray_m",
+    "stray_deg",
+    target=_table(*_POSE),
+    error=_table("ahead_m", "starboard_m", "heading_deg"),
+    demand=_FORCE,
+    delivered=_FORCE,
+    disturbance=_FORCE,
+    saturated={"type": "boolean"},
+    solver_failed={"type": "boolean"},
+)
+_RAW = _message("Bytes", data={"type": "string", "contentEncoding": "base64"})
+_TOPICS = {
+    CONDITION: _message("Condition", source=_TEXT, problem=_TEXT),
+    PATH: _message(
+        "Waypoints", first=_INTEGER, x_m=_list(_NUMBER), y_m=_list(_NUMBER), yaw_rad=_list(_NUMBER)
+    ),
+    ORDER: _message(
+        "Order",
+        *("x_m", "y_m", "yaw_rad", "ahead_m", "starboard_m", "turn_rad"),
+        *("propeller_rps", "surge", "sway", "yaw", "true_heading_deg"),
+        kind=_TEXT,
+        name=_TEXT,
+        waypoints=_INTEGER,
+        switch_index=_INTEGER,
+        settings=_TEXT,
+        non_finite=_list(_table(field=_TEXT, value=_TEXT)),
+        refused=_list(_TEXT),
+    ),
+    TICK: _message(
+        "Tick",
+        mode=_TEXT,
+        cause=_ALARM,
+        alarms=_list(_ALARM),
+        state=_table(*_POSE, "surge_m_s", "sway_m_s", "turn_deg_s"),
+        goal=_table(*_POSE),
+        path=_TEXT,
+        command=_COMMAND,
+        control=_CONTROL,
+        devices=_list(_HEALTH),
+    ),
+    GUARD: _message("Guard", crash=_TEXT, command=_COMMAND),
+    WIND_DOWN: _message("WindDown", command=_COMMAND),
+    GAP: _message("Gap"),
+}
+
+
+def topics(config: Config) -> dict[str, Schema]:
+    return {RAW + device.source: _RAW for device in serial_devices(config)} | _TOPICS
