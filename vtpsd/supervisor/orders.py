@@ -14,7 +14,7 @@ class Standby:
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """Go to failsafe. Never refused, and no later order of the same tick undoes it."""
+    """Go to failsafe. Never refused, and no later order of the same tick gets the ship going."""
 
 
 @dataclass(frozen=True, slots=True)

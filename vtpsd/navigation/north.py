@@ -1,0 +1,72 @@
+"""North for a relative gyro: a Kalman filter on its offset and drift, fed by the antennas."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+from vtpsd.config.schema import Config
+from vtpsd.navigation.baseline import Sighting, best_turn
+from vtpsd.values import clip
+
+_FIXES_TO_ALIGN = 10
+_DRIFT_MEMORY_S = 20000.0  # the drift may wander by its whole limit in about this time
+_OPERATOR_SIGMA = math.radians(2.0)
+
+
+class North:
+    def __init__(self, config: Config) -> None:
+        self.offset = 0.0  # added to the gyro's angle, it gives the yaw
+        self.drift = 0.0  # of the offset
+        self._max_drift = math.radians(config.gyro.max_drift_deg_h) / 3600
+        self._tolerance = config.gnss.tolerance_m
+        self._fixes = 0
+        self._covariance = 0.0, 0.0, 0.0  # offset, both, drift
+
+    @property
+    def known(self) -> bool:
+        return self._fixes >= _FIXES_TO_ALIGN
+
+    def forget(self) -> None:
+        self._fixes = 0
+
+    def set(self, offset: float) -> None:
+        """From the operator."""
+        self._restart(offset, _OPERATOR_SIGMA**2)
+        self._fixes = _FIXES_TO_ALIGN
+
+    def advance(self, dt: float) -> None:
+        oo, od, dd = self._covariance
+        wander = self._max_drift**2 / _DRIFT_MEMORY_S * dt
+        self._covariance = oo + dt * (2 * od + dt * dd), od + dt * dd, dd + wander
+        self.offset += self.drift * dt
+
+    def observe(self, sightings: Sequence[Sighting]) -> None:
+        """Learn from antennas, unless they are too close together or out of their shape."""
+        turn = best_turn(sightings)
+        if not self.known and turn.misfit > (self._tolerance / 2) ** 2:
+            others = combinations(sightings, len(sightings) - 1)
+            fitting = [t for t in map(best_turn, others) if t.misfit <= (self._tolerance / 2) ** 2]
+            if len(fitting) != 1:  # unless one receiver alone is plainly the odd one out
+                return
+            turn = fitting[0]
+        if turn.leverage < 2 * self._tolerance**2 or turn.misfit > (self._tolerance / 2) ** 2:
+            return
+        variance = (self._tolerance / 10) ** 2 / turn.leverage
+        if not self._fixes or (not self.known and turn.angle**2 > 50 * variance):
+            self._restart(self.offset + turn.angle, variance)
+        elif not self.known or turn.misfit <= (self._tolerance / 4) ** 2:
+            self._correct(turn.angle, variance)
+
+    def _restart(self, offset: float, variance: float) -> None:
+        self.offset, self._fixes = offset, 1
+        self._covariance = variance, 0.0, (self._max_drift / 2) ** 2
+
+    def _correct(self, miss: float, variance: float) -> None:
+        oo, od, dd = self._covariance
+        total = oo + variance
+        # Capped, so that a receiver that creeps away cannot take north with it.
+        miss = clip(miss, -1.5 * math.sqrt(total), 1.5 * math.sqrt(total))
+        self.offset += oo / total * miss
+        self.drift = clip(self.drift + od / total * miss, -self._max_drift, self._max_drift)
+        self._covariance = oo - oo * oo / total, od - oo * od / total, dd - od * od / total
+        self._fixes += 1

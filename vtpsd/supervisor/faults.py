@@ -1,0 +1,231 @@
+"""The fault table: each fault's test, consequence, clearing rule and message.
+
+`monitor.py` runs the tests. docs/safety.md is generated from this table.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from vtpsd.supervisor.snapshot import Alarm, Mode, Severity
+
+AUTOMATIC = frozenset({Mode.TRANSIT, Mode.DOCKING, Mode.HOLD})
+UNDER_WAY = AUTOMATIC | {Mode.MANUAL}
+
+
+class Fault(StrEnum):
+    """In the order in which faults of one tick are blamed."""
+
+    TICK_CRASHED = auto()
+    TICK_STALLED = auto()
+    ACTUATORS_SILENT = auto()
+    ACTUATORS_FAULT = auto()
+    GYRO_STALE = auto()
+    GNSS_STALE = auto()
+    GYRO_JUMPED = auto()
+    POSITION_JUMPED = auto()
+    HEADING_MISMATCH = auto()
+    GNSS_DISAGREE = auto()
+    NO_NORTH = auto()
+    RUDDER_STUCK = auto()
+    OUTSIDE_AREA = auto()
+    DEAD_MAN = auto()
+    STOP = auto()
+    RECEIVER_DROPPED = auto()
+    POSITION_ALARM = auto()
+    HEADING_ALARM = auto()
+    SATURATED = auto()
+    SOLVER_FAILED = auto()
+    RECORDER_FAILED = auto()
+    POSITION_WARNING = auto()
+    HEADING_WARNING = auto()
+    WIND_STALE = auto()
+    TICK_OVERRUN = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    test: str
+    message: str  # {} stands for the particulars
+    advice: str
+    severity: Severity = Severity.CRITICAL
+    stops: frozenset[Mode] = frozenset()  # these modes fall to failsafe, and cannot be entered
+    clears_after_s: float = 0.0  # once the test passes again
+
+
+RULES = {
+    Fault.TICK_CRASHED: Rule(
+        "The tick raised an exception",
+        "The controller failed: {}",
+        "Keep the log and the flight record, and restart the daemon.",
+        stops=UNDER_WAY,
+        clears_after_s=1.0,
+    ),
+    Fault.TICK_STALLED: Rule(
+        "No tick for `safety.tick_timeout_s`, or none when a sensor's timeout ran out",
+        "The controller stalled for {}",
+        "Look for what else is loading the computer.",
+        stops=UNDER_WAY,
+        clears_after_s=1.0,
+    ),
+    Fault.ACTUATORS_SILENT: Rule(
+        "No answer for `actuators.timeout_s`, or the port is gone or no longer read",
+        "The actuator board {}",
+        "Commands may not be reaching the ship: use the hardware stop, then check the cable.",
+        stops=UNDER_WAY,
+    ),
+    Fault.ACTUATORS_FAULT: Rule(
+        "The board's answer reports a fault",
+        "The actuator board reports: {}",
+        "Check the board, its power and its baud rate.",
+        stops=UNDER_WAY,
+        clears_after_s=1.0,
+    ),
+    Fault.GYRO_STALE: Rule(
+        "No usable heading for `gyro.timeout_s`",
+        "The gyro {}",
+        "Check its cable and power. Manual still works.",
+        stops=AUTOMATIC,
+    ),
+    Fault.GNSS_STALE: Rule(
+        "Fewer than `gnss.min_receivers` gave a usable fix within `gnss.timeout_s`",
+        "Too few GNSS receivers are usable: {}",
+        "Check the antennas, cables and RTK corrections. Manual still works.",
+        stops=AUTOMATIC,
+    ),
+    Fault.GYRO_JUMPED: Rule(
+        "Two headings in a row lie further off than `safety.max_turn_deg_s` allows",
+        "The gyro's heading jumped",
+        "It may have restarted: check its power. A relative gyro finds north again by itself.",
+        stops=AUTOMATIC,
+        clears_after_s=2.0,
+    ),
+    Fault.POSITION_JUMPED: Rule(
+        "The agreed position moved faster than `safety.max_speed_m_s`",
+        "The position jumped further than the ship can move",
+        "Check the RTK base station, and the position shown, before giving another order.",
+        stops=AUTOMATIC,
+        clears_after_s=2.0,
+    ),
+    Fault.HEADING_MISMATCH: Rule(
+        "The receivers disagree by `gnss.tolerance_m`, and another heading would explain it",
+        "The gyro disagrees with the line between the GNSS antennas",
+        "Check gyro.sign and the antenna positions, then restart the gyro. "
+        "With only two receivers, one of them may be at fault.",
+        stops=AUTOMATIC,
+        clears_after_s=2.0,
+    ),
+    Fault.GNSS_DISAGREE: Rule(
+        "The receivers disagree by `gnss.tolerance_m`, and no majority settles it",
+        "The GNSS receivers disagree, and none can decide",
+        "Check the antennas and their positions in the settings. Manual still works.",
+        stops=AUTOMATIC,
+        clears_after_s=2.0,
+    ),
+    Fault.NO_NORTH: Rule(
+        "A relative gyro has not been aligned since it started, jumped or fell silent",
+        "The gyro does not know north yet",
+        "Wait for two antennas with good fixes and check their positions in the settings, "
+        "or give the heading with `vtpsd ctl align`.",
+        stops=AUTOMATIC,
+    ),
+    Fault.RUDDER_STUCK: Rule(
+        "A measured angle is `actuators.follow_tolerance_deg` off for `actuators.follow_time_s`",
+        "The {} rudder does not follow its command",
+        "Check its servo and linkage. Manual still works, with care.",
+        stops=AUTOMATIC,
+        clears_after_s=1.0,
+    ),
+    Fault.OUTSIDE_AREA: Rule(
+        "The centre of gravity is outside `safety.area_m`",
+        "The ship is outside the operating area",
+        "Bring it back in manual.",
+        stops=AUTOMATIC,
+        clears_after_s=1.0,
+    ),
+    Fault.DEAD_MAN: Rule(
+        "The joystick, once heard, is silent for `safety.dead_man_s`",
+        "The joystick fell silent",
+        "Check the link to the console, then order manual or hold.",
+        stops=frozenset({Mode.MANUAL}),
+    ),
+    Fault.STOP: Rule(
+        "The order `stop`",
+        "Stopped by the operator",
+        "The ship is drifting. Order hold, manual or standby.",
+        stops=frozenset(Mode),
+    ),
+    Fault.RECEIVER_DROPPED: Rule(
+        "One receiver is stale, outvoted or frozen; it must then agree for `gnss.rejoin_s`",
+        "Receiver {}",
+        "It rejoins by itself once it agrees. Check its antenna, cable and corrections.",
+        Severity.ALARM,
+    ),
+    Fault.POSITION_ALARM: Rule(
+        "Further from the path or held pose than the second of `safety.position_error_m`",
+        "The ship is {} out of position",
+        "Be ready to take manual, or to fend off.",
+        Severity.ALARM,
+        clears_after_s=2.0,
+    ),
+    Fault.HEADING_ALARM: Rule(
+        "Further off the heading than the second of `safety.heading_error_deg`",
+        "The ship is {} off its heading",
+        "Be ready to take manual, or to fend off.",
+        Severity.ALARM,
+        clears_after_s=2.0,
+    ),
+    Fault.SATURATED: Rule(
+        "The demand was out of the actuators' reach for `safety.saturation_s` more than within it",
+        "The ship needs more force than it has",
+        "If it is the wind, turn the bow into it or move clear of the pier.",
+        Severity.ALARM,
+        clears_after_s=2.0,
+    ),
+    Fault.SOLVER_FAILED: Rule(
+        "The allocation found no solution, and clipped each actuator instead",
+        "The force allocation failed, so control is rougher",
+        "Keep the flight record, and check the force matrix.",
+        Severity.ALARM,
+        clears_after_s=5.0,
+    ),
+    Fault.RECORDER_FAILED: Rule(
+        "The recorder cannot write, or cannot keep up",
+        "The flight recorder is losing data: {}",
+        "The ship carries on. Check the disk and recorder.directory.",
+        Severity.ALARM,
+    ),
+    Fault.POSITION_WARNING: Rule(
+        "Further from the path or held pose than the first of `safety.position_error_m`",
+        "The ship is {} out of position",
+        "Watch the wind.",
+        Severity.WARNING,
+    ),
+    Fault.HEADING_WARNING: Rule(
+        "Further off the heading than the first of `safety.heading_error_deg`",
+        "The ship is {} off its heading",
+        "Watch the wind.",
+        Severity.WARNING,
+    ),
+    Fault.WIND_STALE: Rule(
+        "An anemometer is configured, and gave no wind for `wind.timeout_s`",
+        "The anemometer {}",
+        "The ship carries on without wind feed-forward.",
+        Severity.WARNING,
+    ),
+    Fault.TICK_OVERRUN: Rule(
+        "A tick came more than half a period late",
+        "A tick came {} late",
+        "Look for what else is loading the computer.",
+        Severity.WARNING,
+        clears_after_s=5.0,
+    ),
+}
+
+
+def alarm(fault: Fault, particulars: str = "", source: str = "") -> Alarm:
+    rule = RULES[fault]
+    return Alarm(fault.value, rule.severity, source, rule.message.format(particulars), rule.advice)
+
+
+def stops(present: Alarm, mode: Mode) -> bool:
+    return mode in RULES[Fault(present.fault)].stops
