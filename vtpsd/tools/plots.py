@@ -1,0 +1,198 @@
+"""The picture of a run: its track from above, and its time histories."""
+
+import math
+from itertools import groupby
+from pathlib import Path as File
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+from matplotlib.patches import Circle, Patch
+from matplotlib.ticker import FuncFormatter
+
+from vtpsd.config.harbour import read_harbour
+from vtpsd.config.schema import Config
+from vtpsd.path import Array
+from vtpsd.recording.track import Track
+from vtpsd.supervisor.snapshot import Mode
+from vtpsd.tools import drawing
+from vtpsd.tools.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from vtpsd.values import Pose
+
+_INK = "#1c2733"
+_WATER = "#f3f8fb"
+_STAGES = {
+    Mode.STANDBY: GREY,
+    Mode.MANUAL: PURPLE,
+    Mode.TRANSIT: ORANGE,
+    Mode.DOCKING: BLUE,
+    Mode.HOLD: GREEN,
+    Mode.FAILSAFE: RED,
+}
+_MAX_HULLS = 30
+
+
+def plot_run(track: Track, config: Config, file: File, title: str) -> None:
+    figure = drawing.new_figure(title, 15, 8.6)
+    halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.9))
+    maps, charts = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    overview, close_up = maps.subplots(2, height_ratios=(2.2, 1))
+    _overview(overview, track, config)
+    _close_up(close_up, track, config)
+    _histories(charts, track)
+    drawing.save_figure(figure, file)
+
+
+def _stages(track: Track) -> list[tuple[Mode, slice]]:
+    """Each stretch in one mode, with the first tick of the next, so that lines join."""
+    stages, start = [], 0
+    for mode, ticks in groupby(track.modes):
+        end = start + sum(1 for _ in ticks)
+        stages.append((mode, slice(start, end + 1)))
+        start = end
+    return stages
+
+
+def _overview(axes: Axes, track: Track, config: Config) -> None:
+    drawing.plan_view(axes, config.site.rotation_deg)
+    _dress(axes, "Track")
+    axes.set_facecolor(_WATER)
+    # A record names the file that the ship's computer had.
+    if config.site.harbour and (harbour := File(config.site.harbour)).is_file():
+        drawing.draw_harbour(axes, read_harbour(harbour, config.site))
+    for index in _hull_ticks(track, config.ship.length_m):
+        colour = _STAGES[track.modes[index]]
+        style = {"fill": True, "facecolor": colour + "1c", "edgecolor": colour + "c0"}
+        drawing.draw_hull(axes, config.ship, Pose(*track.state[index, :3]), **style)
+    if track.goal:
+        drawing.draw_berth(axes, config.ship, track.goal)
+    if path := track.path:
+        axes.plot(path.y, path.x, color=GREY, linestyle=(0, (4, 3)), linewidth=1.2, label="path")
+        if (switch := path.switch_index) is not None:
+            y, x = path.y[switch], path.x[switch]
+            axes.plot(y, x, "D", color=ORANGE, mec=_INK, zorder=3, label="switching point")
+    axes.plot(track.state[:, 1], track.state[:, 0], color=_INK, linewidth=1.3, label="ship")
+    axes.margins(0.12)
+    axes.legend(fontsize=9, framealpha=0.9, edgecolor="none")
+
+
+def _hull_ticks(track: Track, length_m: float) -> list[int]:
+    """The first and last ticks with a state, and others evenly along the way between."""
+    known = np.flatnonzero(np.isfinite(track.state[:, 0]))
+    if not known.size:
+        return []
+    poses = track.state[known, :3]
+    poses[:, 2] = np.unwrap(poses[:, 2]) * length_m  # so that turning counts as moving
+    step = max(0.6 * length_m, float(np.ptp(poses, axis=0).sum()) / _MAX_HULLS)
+    chosen = [0]
+    for index in range(1, len(poses)):
+        if math.dist(poses[index], poses[chosen[-1]]) >= step:
+            chosen.append(index)
+    return [int(known[index]) for index in sorted({*chosen, len(poses) - 1})]
+
+
+def _close_up(axes: Axes, track: Track, config: Config) -> None:
+    """The centre of gravity about the goal, with the bow upwards."""
+    _dress(axes, "At the berth" if track.path else "At the held pose")
+    if not (goal := track.goal):
+        axes.set_axis_off()
+        axes.set_title("", loc="left")
+        return
+    offsets = (track.state[:, 0] - goal.x + 1j * (track.state[:, 1] - goal.y)) * np.exp(
+        -1j * goal.yaw
+    )
+    radius = config.control.arrival.distance_m
+    inside = np.flatnonzero(abs(offsets) <= radius)
+    reach = 1.15 * max(radius, np.nanmax(abs(offsets[inside[0] :])) if inside.size else 0.0)
+    axes.add_patch(Circle((0, 0), radius, facecolor=GREEN + "14", edgecolor=GREEN, linestyle=":"))
+    for mode, rows in _stages(track):
+        axes.plot(offsets[rows].imag, offsets[rows].real, color=_STAGES[mode], linewidth=1.2)
+    axes.plot(0, 0, "+", color=_INK, markersize=12)
+    axes.set(xlim=(-2.1 * reach, 2.1 * reach), ylim=(-reach, reach), aspect="equal")
+    axes.set(xlabel="to starboard (m)", ylabel="ahead (m)", facecolor=_WATER)
+
+
+def _histories(figure: SubFigure, track: Track) -> None:
+    grid = figure.subplots(5, 2, sharex=True)
+    _states(list(grid[:, 0]), track)
+    _forces(list(grid[:3, 1]), track)
+    _commands(list(grid[3:, 1]), track)
+    stages = _stages(track)
+    for axes in grid.flat:
+        axes.margins(x=0)
+        for mode, rows in stages:
+            start, end = track.time_s[rows][[0, -1]]
+            axes.axvspan(start, end, color=_STAGES[mode], alpha=0.09, linewidth=0)
+        if len(labels := axes.get_legend_handles_labels()[1]) > 1:
+            _legend_above(axes, len(labels))
+    for axes in grid[-1]:
+        axes.set_xlabel("time (s)")
+    modes = dict.fromkeys(mode for mode, _ in stages)
+    patches = [Patch(color=_STAGES[mode], alpha=0.3, linewidth=0, label=mode) for mode in modes]
+    figure.legend(handles=patches, loc="outside lower center", ncols=len(patches), frameon=False)
+
+
+def _states(charts: list[Axes], track: Track) -> None:
+    time_s, (x, y, yaw, u, v, r) = track.time_s, track.state.T
+    _chart(charts[0], "Position (m)", time_s, {"x": x, "y": y})
+    to_go = np.hypot(x - track.goal.x, y - track.goal.y) if track.goal else x * np.nan
+    _chart(charts[1], "Distance to the goal (m)", time_s, {"ship": np.maximum(to_go, 1e-3)})
+    if np.isfinite(to_go).any():
+        charts[1].set_yscale("log")
+        charts[1].minorticks_off()
+        charts[1].yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    heading = yaw.copy()
+    heading[np.isfinite(yaw)] = np.unwrap(yaw[np.isfinite(yaw)])
+    wanted = heading + np.angle(np.exp(1j * (track.target[:, 2] - yaw)))
+    lines = {"ship": np.degrees(heading), "target": np.degrees(wanted)}
+    _chart(charts[2], "Heading (deg)", time_s, lines)
+    _chart(charts[3], "Speed (m/s)", time_s, {"surge": u, "sway": v})
+    _chart(charts[4], "Rate of turn (deg/s)", time_s, {"ship": np.degrees(r)})
+
+
+def _forces(charts: list[Axes], track: Track) -> None:
+    titles = "Surge force (N)", "Sway force (N)", "Yaw moment (N m)"
+    for axis, (axes, title) in enumerate(zip(charts, titles, strict=True)):
+        lines = {"delivered": track.delivered[:, axis], "demand": track.demand[:, axis]}
+        if np.nan_to_num(track.disturbance).any():  # the paper's law estimates none
+            lines["disturbance"] = track.disturbance[:, axis]
+        _chart(axes, title, track.time_s, lines)
+
+
+def _commands(charts: list[Axes], track: Track) -> None:
+    port, starboard, bow, propeller = track.command.T
+    _chart(
+        charts[0], "Rudders, outboard (deg)", track.time_s, {"port": -port, "starboard": starboard}
+    )
+    _chart(charts[1], "Shafts (rps)", track.time_s, {"propeller": propeller, "thruster": bow})
+
+
+def _chart(axes: Axes, title: str, time_s: Array, lines: dict[str, Array]) -> None:
+    """The first line is drawn over the others."""
+    _dress(axes, title)
+    for index, (label, values) in enumerate(lines.items()):
+        colour, order = (_INK, ORANGE, BLUE)[index], (2.2, 2.0, 2.1)[index]
+        axes.plot(time_s, values, color=colour, linewidth=1.0, label=label, zorder=order)
+
+
+def _legend_above(axes: Axes, columns: int) -> None:
+    legend = axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1.01, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+        borderpad=0,
+        columnspacing=1,
+        handlelength=1.1,
+        handletextpad=0.4,
+    )
+    legend.set_in_layout(False)  # it shares the title's line
+
+
+def _dress(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", fontsize=10.5, fontweight="bold", color=_INK)
+    axes.grid(alpha=0.25, linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.tick_params(labelsize=9, color="#b0b7bd")
+    axes.spines[:].set_color("#b0b7bd")
