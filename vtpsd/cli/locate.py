@@ -1,0 +1,60 @@
+"""Finding the daemon quickly, even while its settings file is half edited."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import tomli
+import typer
+
+from vtpsd.cli.options import onboard_file
+from vtpsd.config.text import read_text
+from vtpsd.errors import InputError
+
+DEFAULT_SOCKET = Path("/run/vtpsd/vtpsd.sock")
+_MAX_BYTES = 1 << 20
+
+SocketOption = Annotated[
+    Path | None,
+    typer.Option("--socket", metavar="PATH", help="The daemon's socket; by default api.socket."),
+]
+
+
+def find_socket(socket: Path | None, file: Path | None, assignments: list[str] | None) -> Path:
+    """Raises `InputError` only if the file is needed and cannot be read at all."""
+    if socket:
+        return socket
+    if name := assigned("api.socket", assignments):
+        return Path(name)
+    settings = onboard_file(file)
+    try:
+        name = _socket_in(read_text(settings, _MAX_BYTES))
+    except InputError:
+        if file:
+            raise
+    return settings.parent / name if name else DEFAULT_SOCKET
+
+
+def assigned(key: str, assignments: list[str] | None) -> str | None:
+    """The string that `--set` last gives a key."""
+    for assignment in reversed(assignments or ()):
+        name, _, text = (part.strip() for part in assignment.partition("="))
+        if name == key:
+            return _string(f"value = {text}", "value") or text
+    return None
+
+
+def _socket_in(text: str) -> str | None:
+    """From the whole file or, if that is broken, from the one line that matters."""
+    by_line = (_string(line, "socket") for line in text.splitlines() if "socket" in line)
+    return _string(text, "api", "socket") or next(filter(None, by_line), None)
+
+
+def _string(toml: str, *keys: str) -> str | None:
+    with suppress(tomli.TOMLDecodeError, RecursionError, KeyError, TypeError):
+        value: object = tomli.loads(toml)
+        for key in keys:
+            value = value[key]  # type: ignore[index]
+        if isinstance(value, str) and "\0" not in value:
+            return value
+    return None

@@ -1,0 +1,56 @@
+"""The daemon's answers, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Report = Mapping[str, Any]
+
+
+def pose_text(pose: Report) -> str:
+    heading = round(pose["heading_deg"], 1) % 360
+    return f"x {pose['x_m']:z.2f} m, y {pose['y_m']:z.2f} m, heading {heading:.1f} deg"
+
+
+def command_text(command: Report) -> str:
+    return (
+        f"rudders {command['port_deg']:z.1f} / {command['starboard_deg']:z.1f} deg, "
+        f"thruster {command['bow_rps']:z.1f} rps, propeller {command['propeller_rps']:z.1f} rps"
+    )
+
+
+def brief(report: Report) -> Iterator[tuple[str, str]]:
+    """What follows any order, as labels and texts."""
+    yield "mode", report["mode"] + (f": {report['cause']['message']}" if report["cause"] else "")
+    if report["goal"]:
+        along = f", along {report['path']}" if report["path"] else ""
+        yield "goal", pose_text(report["goal"]) + along
+    for alarm in report["alarms"]:
+        yield alarm["severity"], alarm["message"]
+        yield "", alarm["advice"]
+
+
+def full(report: Report) -> Iterator[tuple[str, str]]:
+    yield from brief(report)
+    state, control = report["state"], report["control"]
+    yield "ship", pose_text(state) if state else "position unknown"
+    if state:
+        speeds = f"{state['surge_m_s']:z.3f} m/s ahead, {state['sway_m_s']:z.3f} m/s to starboard"
+        yield "speed", f"{speeds}, turning {state['turn_deg_s']:z.2f} deg/s"
+    if control:
+        yield "to go", f"{control['to_go_m']:.2f} m"
+    yield "command", command_text(report["command"])
+    for source, device in report["devices"].items():
+        yield source, _device_text(device)
+    for service in ("console", "metrics"):
+        yield service, report[service] or "off"
+
+
+def _device_text(device: Report) -> str:
+    facts = [device["problem"] or "good"]
+    if device["age_s"] is not None:
+        facts.append(f"{device['age_s']:.2f} s old")
+    if device["quality"] is not None:
+        facts.append(f"quality {device['quality']}")
+    if device["rejects"]:
+        facts.append(f"{device['rejects']} frames rejected")
+    return ", ".join(facts)

@@ -1,0 +1,90 @@
+"""The daemon's edge: bytes in from every device, and commands out to the actuators."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+
+import structlog
+
+from drivers.link import Line, Link, PortBusyError
+from drivers.readings import Sample
+from vtpsd.config.devices import ACTUATORS, RECORDER
+from vtpsd.config.schema import Config
+from vtpsd.daemon.contained import Contained
+from vtpsd.errors import RefusedError
+from vtpsd.recording.recorder import Recorder
+from vtpsd.supervisor.codecs import encoder_for, serial_devices
+from vtpsd.supervisor.intake import Intake
+from vtpsd.values import Command
+
+log = structlog.get_logger()
+
+
+class Ports:
+    """Whatever enters the core from here is also recorded, in the same order."""
+
+    def __init__(self, config: Config, recorder: Recorder, recording: Contained) -> None:
+        self._intake = Intake(config)
+        self._encoder = encoder_for(config)
+        self._recorder, self._recording = recorder, recording
+        self._recorder_problem: str | None = None
+        self._links = {
+            device.source: Link(
+                Line(device.port, device.baud, device.parity),
+                partial(self._received, device.source),
+                partial(self._port_changed, device.source),
+                device.greeting,
+                config.actuators.timeout_s,
+            )
+            for device in serial_devices(config)
+        }
+
+    @asynccontextmanager
+    async def claimed(self) -> AsyncIterator[None]:
+        """Take the ports that are there, or refuse if another program has any of them."""
+        try:
+            for link in reversed(self._links.values()):  # of two daemons, one fails at the first
+                await link.claim()
+            yield
+        except PortBusyError as error:
+            raise RefusedError(f"{error}, perhaps another vtpsd; stop that first") from None
+        finally:
+            await asyncio.gather(*(link.close() for link in self._links.values()))
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as readers:
+            for source, link in self._links.items():
+                readers.create_task(link.run(), name=source)
+
+    def take(self, now: float) -> list[Sample]:
+        """The samples since the last tick."""
+        problem = self._recording.failure or self._recorder.problem
+        if problem != self._recorder_problem:
+            self._recorder_problem = problem
+            self._report(now, RECORDER, problem)
+        return self._intake.take()
+
+    def send(self, command: Command) -> None:
+        data = self._encoder.encode(
+            command.port_deg, command.starboard_deg, command.bow_rps, command.propeller_rps
+        )
+        self._links[ACTUATORS].send(data)
+
+    def _received(self, source: str, now: float, data: bytes) -> None:
+        with self._recording:
+            self._recorder.received(now, source, data)
+        self._intake.feed(now, source, data)
+
+    def _port_changed(self, source: str, problem: str | None) -> None:
+        if problem:
+            log.warning("port trouble", source=source, problem=problem)
+        else:
+            log.info("port open", source=source)
+        self._report(time.monotonic(), source, problem)
+
+    def _report(self, now: float, source: str, problem: str | None) -> None:
+        with self._recording:
+            self._recorder.condition(now, source, problem)
+        self._intake.report(now, source, problem)
