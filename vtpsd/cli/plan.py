@@ -1,0 +1,108 @@
+"""`vtpsd plan`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vtpsd.cli import desk
+from vtpsd.cli.options import (
+    ConfigOption,
+    JsonOption,
+    PlotOption,
+    SetOption,
+    parse_pose,
+    print_json,
+    settings,
+)
+from vtpsd.cli.path import path_json, path_text
+from vtpsd.cli.progress import progress_bar
+from vtpsd.config.paths import write_path
+from vtpsd.errors import InputError
+from vtpsd.tools.capability import capabilities
+from vtpsd.tools.planner.request import Request
+
+_POSE = "X,Y,HEADING_DEG"
+
+
+def command(
+    start: Annotated[str, typer.Option(metavar=_POSE, help="Where the ship starts.")],
+    berth: Annotated[str, typer.Option(metavar=_POSE, help="Where it comes to rest.")],
+    harbour_file: desk.HarbourOption = None,
+    speed: Annotated[float, typer.Option(metavar="M_S", help="Speed ahead at the start.")] = 0.0,
+    clearance: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="Least gap to the hull; by default a tenth of its length."),
+    ] = None,
+    margin: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Share of the force left for wind; by default control.precision.braking_margin.",
+        ),
+    ] = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the path.")] = None,
+    force: desk.ForceOption = False,
+    config_file: ConfigOption = None,
+    assignments: SetOption = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan a path to a berth, within the ship's forces and clear of the harbour's obstacles."""
+    from vtpsd.tools.planner.plan import plan
+
+    desk.check_outputs(plot, output, force)
+    config = settings(config_file, assignments)
+    request = Request(
+        config,
+        desk.harbour_for(config, harbour_file),
+        parse_pose("--start", start),
+        parse_pose("--berth", berth),
+        config.ship.length_m / 10 if clearance is None else clearance,
+        config.control.precision.braking_margin if margin is None else margin,
+        speed,
+    )
+    _check(request)
+    with progress_bar("Planning") as progress:
+        result = plan(request, progress)
+    if output:
+        write_path(output, result.path)
+    if plot:
+        from vtpsd.tools.pictures import plot_plan
+
+        plot_plan(result, request, plot)
+
+    least = result.clearance if request.harbour else None
+    duration, wind = result.motion.duration_s, _covered_wind(request)
+    if as_json:
+        print_json(path_json(result.path, least) | {"duration_s": duration, "wind_m_s": wind})
+        return
+    rows = path_text(result.path, least)
+    rows["Duration"] = f"{duration:.0f} s at the planned forces; the daemon sets its own speeds"
+    rows["Wind margin"] = f"{request.margin:.0%} of the force"
+    if wind is not None:
+        rows["Wind margin"] += f", which holds a steady {wind:.2f} m/s from any direction"
+    desk.print_rows(rows)
+    print(f"\nWrote {output}." if output else "\nAdd --output FILE to write the path.")
+
+
+def _check(request: Request) -> None:
+    top, length = request.config.safety.max_speed_m_s, request.length_m
+    ranges = (
+        ("--speed", request.speed_m_s, 0, top),
+        ("--clearance", request.clearance_m, length / 1000, 10 * length),
+        ("--margin", request.margin, 0, 0.9),
+    )
+    if problems := [
+        f"{option} is {value:g}; it must be from {low:g} to {high:g}"
+        for option, value, low, high in ranges
+        if not low <= value <= high
+    ]:
+        raise InputError(*problems)
+
+
+def _covered_wind(request: Request) -> float | None:
+    if not all(request.config.ship.windage_m2):
+        return None
+    return math.sqrt(request.margin) * min(wind.intact_m_s for wind in capabilities(request.config))
