@@ -19,7 +19,7 @@ from vtpsd.errors import InputError
 Model = TypeVar("Model", bound=BaseModel)
 
 MAX_TOML_BYTES = 1 << 20
-_FILE_KEYS = ("site.paths", "site.harbour", "api.socket", "recorder.directory")
+FILE_KEYS = ("site.paths", "site.harbour", "api.socket", "recorder.directory")
 
 
 def load_config(
@@ -31,7 +31,7 @@ def load_config(
     """
     file = Path(path)
     overrides = dict(overrides or {})
-    for key in _FILE_KEYS:  # an override is relative to the caller, not to the file
+    for key in FILE_KEYS:  # an override is relative to the caller, not to the file
         if isinstance(name := overrides.get(key), str | Path) and name:
             overrides[key] = os.path.abspath(name)
     return make_config(overridden(read_toml(file), overrides), file)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vtpsd.path import Array, Path
+from vtpsd.supervisor.faults import Fault
 from vtpsd.supervisor.snapshot import Mode, Snapshot
 from vtpsd.values import Pose, State
 
@@ -26,6 +27,8 @@ class Track:
     disturbance: Array
     path: Path | None  # the way to the goal, if the ship was sent along one
     goal: Pose | None  # the last berth or held pose
+    goal_row: int = 0  # at which that goal was ordered
+    failed: bool = False  # a fault, not the operator, ended the attempt on that goal
 
 
 class TrackBuilder:
@@ -34,6 +37,8 @@ class TrackBuilder:
         self._modes: list[Mode] = []
         self._path: Path | None = None
         self._goal: Pose | None = None
+        self._goal_row = 0
+        self._pursuing = self._failed = False
 
     def add(self, snapshot: Snapshot, truth: State | None = None) -> None:
         """Append a tick. A simulation passes the true state, to stand for the measured one."""
@@ -47,9 +52,13 @@ class TrackBuilder:
         else:
             row += _UNKNOWN * 2
         self._rows.append(tuple(row))
+        if snapshot.goal and not (self._pursuing and snapshot.goal == self._goal):
+            self._goal, self._goal_row, self._failed = snapshot.goal, len(self._modes), False
+            self._path = snapshot.path
+        elif self._pursuing and snapshot.cause:
+            self._failed = snapshot.cause.fault != Fault.STOP
+        self._pursuing = snapshot.goal is not None
         self._modes.append(snapshot.mode)
-        if snapshot.goal:
-            self._path, self._goal = snapshot.path, snapshot.goal
 
     def build(self) -> Track:
         table = np.array(self._rows, dtype=float).reshape(-1, 23)
@@ -67,4 +76,6 @@ class TrackBuilder:
             disturbance,
             self._path,
             self._goal,
+            self._goal_row,
+            self._failed,
         )

@@ -1,0 +1,110 @@
+"""The figures by which a run is judged."""
+
+import math
+from dataclasses import asdict, dataclass
+from itertools import groupby
+
+import numpy as np
+
+from vtpsd.config.schema import Config
+from vtpsd.path import Array, Path
+from vtpsd.recording.track import Track
+from vtpsd.supervisor.faults import AUTOMATIC
+from vtpsd.supervisor.snapshot import Mode
+from vtpsd.values import Pose
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    """Of the run's last goal. "At the goal" is within `control.arrival`'s distance and heading.
+
+    A figure is None if the run never came to the part that it measures.
+    """
+
+    arrived: bool = False  # it was in hold at the goal, and no fault ended the attempt
+    overshoot_m: float | None = None  # furthest past the goal, along the final approach
+    settle_time_s: float | None = None  # from the order until it stayed at the goal
+    cross_track_max_m: float | None = None  # furthest to the side of the path, until it arrived
+    hold_rms_m: float | None = None  # these four count from its arrival
+    hold_max_m: float | None = None
+    heading_max_deg: float | None = None
+    rudder_travel_deg_s: float | None = None  # mean speed of a rudder
+
+    def as_dict(self) -> dict[str, bool | float | None]:
+        return asdict(self)
+
+
+def figures(track: Track, config: Config) -> Figures:
+    rows, goal = _last_attempt(track), track.goal
+    if not (goal and rows.size):
+        return Figures()
+    time_s, (x, y, yaw) = track.time_s[rows], track.state[rows, :3].T
+    distance = np.hypot(x - goal.x, y - goal.y)
+    off_heading = np.degrees(np.abs((yaw - goal.yaw + math.pi) % math.tau - math.pi))
+    arrival = config.control.arrival
+    there = (distance <= arrival.distance_m) & (off_heading <= arrival.heading_deg)
+    holding = there & np.array([track.modes[row] is Mode.HOLD for row in rows])
+    arrives = int(holding.argmax()) if holding.any() else len(rows)
+    settles = len(rows) - int(there[::-1].argmin()) if not there.all() else 0
+
+    path = track.path
+    if not (path and path.length_m):
+        path = Path.through([Pose(x[0], y[0], yaw[0]), goal] if not there[0] else [goal])
+    cross_track, overshoot = _along_path(path, x, y, arrives, config)
+    settle_time = float(time_s[settles] - time_s[0]) if there[-1] else None
+    if not holding.any():
+        return Figures(False, overshoot, settle_time, cross_track)
+    travel = np.abs(np.diff(track.command[rows[arrives:], :2], axis=0)).sum() / 2
+    return Figures(
+        not track.failed,
+        overshoot,
+        settle_time,
+        cross_track,
+        float(np.sqrt(np.mean(distance[arrives:] ** 2))),
+        float(distance[arrives:].max()),
+        float(off_heading[arrives:].max()),
+        float(travel / max(time_s[-1] - time_s[arrives], config.period_s)),
+    )
+
+
+def _last_attempt(track: Track) -> "np.ndarray[tuple[int], np.dtype[np.intp]]":
+    """The rows from the last goal's order to the end of automatic control."""
+    modes = track.modes[track.goal_row :]
+    count = next((len(list(run)) for _, run in groupby(modes, AUTOMATIC.__contains__)), 0)
+    rows = np.arange(track.goal_row, track.goal_row + count)
+    return rows[np.isfinite(track.state[rows, 0])]
+
+
+def _along_path(
+    path: Path, x: Array, y: Array, arrives: int, config: Config
+) -> tuple[float, float | None]:
+    """The worst cross-track error and the overshoot. Beyond its ends, the path runs straight on."""
+    if not path.length_m:
+        return 0.0, 0.0
+    short = min(config.control.arrival.distance_m, path.length_m)
+    first, last = (
+        _direction(path, 0.0, short),
+        _direction(path, path.length_m - short, path.length_m),
+    )
+    points = x + 1j * y
+    before = (points - complex(path.x[0], path.y[0])) / first
+    beyond = (points - complex(path.x[-1], path.y[-1])) / last
+    index, _ = path.join(x[0], y[0], config.ship.breadth_m)
+    cross_track, final = 0.0, None
+    for row in range(min(arrives + 1, len(x))):
+        place = path.locate(x.item(row), y.item(row), index)
+        index, gap = place.index, place.gap_m
+        if place.distance_m >= path.length_m:
+            gap = abs(beyond.item(row).imag)
+        elif place.distance_m <= 0:
+            gap = abs(before.item(row).imag)
+        cross_track = max(cross_track, gap)
+        if final is None and place.distance_m >= path.length_m - 2 * short:
+            final = row
+    return cross_track, None if final is None else max(float(beyond.real[final:].max()), 0.0)
+
+
+def _direction(path: Path, from_m: float, to_m: float) -> complex:
+    start, end = path.pose_at(from_m), path.pose_at(to_m)
+    step = complex(end.x - start.x, end.y - start.y)
+    return step / abs(step) if step else 1 + 0j
