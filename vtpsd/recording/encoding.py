@@ -33,6 +33,10 @@ _WAYPOINTS_A_MESSAGE = 200  # encoding holds the interpreter's lock, so keep eac
 _to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
 
 
+def order_kind(order: orders.Order) -> str:
+    return _KIND_NAMES[type(order)]
+
+
 def settings_text(config: Config) -> str:
     """Records get passed around, so the console's token stays out."""
     return config.model_dump_json(exclude={"console": {"token"}})
@@ -86,7 +90,7 @@ def _order(order: orders.Order, refused: tuple[str, ...]) -> Message:
     # JSON has no NaN, yet replay needs it to be refused again.
     odd = [{"field": k, "value": str(v)} for k, v in fields.items() if _is_non_finite(v)]
     notes = {"non_finite": odd or None, "refused": list(refused) or None}
-    return _known({"kind": _KIND_NAMES[type(order)]} | fields | notes)
+    return _known({"kind": order_kind(order)} | fields | notes)
 
 
 def _snapshot(snapshot: Snapshot) -> Message:

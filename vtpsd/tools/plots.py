@@ -20,6 +20,7 @@ from vtpsd.tools.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from vtpsd.values import Pose
 
 _INK = "#1c2733"
+_PATH = "#b9c6d0"
 _WATER = "#f3f8fb"
 _STAGES = {
     Mode.STANDBY: GREY,
@@ -67,7 +68,7 @@ def _overview(axes: Axes, track: Track, config: Config) -> None:
     if track.goal:
         drawing.draw_berth(axes, config.ship, track.goal)
     if path := track.path:
-        axes.plot(path.y, path.x, color=GREY, linestyle=(0, (4, 3)), linewidth=1.2, label="path")
+        axes.plot(path.y, path.x, color=_PATH, linewidth=4, zorder=0.9, label="path")
         if (switch := path.switch_index) is not None:
             y, x = path.y[switch], path.x[switch]
             axes.plot(y, x, "D", color=ORANGE, mec=_INK, zorder=3, label="switching point")
@@ -83,11 +84,13 @@ def _hull_ticks(track: Track, length_m: float) -> list[int]:
         return []
     poses = track.state[known, :3]
     poses[:, 2] = np.unwrap(poses[:, 2]) * length_m  # so that turning counts as moving
-    step = max(0.6 * length_m, float(np.ptp(poses, axis=0).sum()) / _MAX_HULLS)
+    step = max(1.1 * length_m, float(np.ptp(poses, axis=0).sum()) / _MAX_HULLS)
     chosen = [0]
     for index in range(1, len(poses)):
         if math.dist(poses[index], poses[chosen[-1]]) >= step:
             chosen.append(index)
+    if len(chosen) > 1 and math.dist(poses[-1], poses[chosen[-1]]) < step / 2:
+        chosen.pop()
     return [int(known[index]) for index in sorted({*chosen, len(poses) - 1})]
 
 
@@ -148,6 +151,15 @@ def _states(charts: list[Axes], track: Track) -> None:
     _chart(charts[2], "Heading (deg)", time_s, lines)
     _chart(charts[3], "Speed (m/s)", time_s, {"surge": u, "sway": v})
     _chart(charts[4], "Rate of turn (deg/s)", time_s, {"ship": np.degrees(r)})
+    _span_at_least(charts[2], 5.0)
+    _span_at_least(charts[4], 1.0)
+
+
+def _span_at_least(axes: Axes, span: float) -> None:
+    """So that a ship which keeps still does not look wild."""
+    low, high = axes.get_ylim()
+    spare = max(span - (high - low), 0.0) / 2
+    axes.set_ylim(low - spare, high + spare)
 
 
 def _forces(charts: list[Axes], track: Track) -> None:
@@ -172,7 +184,7 @@ def _chart(axes: Axes, title: str, time_s: Array, lines: dict[str, Array]) -> No
     _dress(axes, title)
     for index, (label, values) in enumerate(lines.items()):
         colour, order = (_INK, ORANGE, BLUE)[index], (2.2, 2.0, 2.1)[index]
-        axes.plot(time_s, values, color=colour, linewidth=1.0, label=label, zorder=order)
+        axes.plot(time_s, values, color=colour, linewidth=0.9, label=label, zorder=order)
 
 
 def _legend_above(axes: Axes, columns: int) -> None:

@@ -1,0 +1,97 @@
+"""A recorded run, gathered for figures and pictures."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from vtpsd.errors import InputError
+from vtpsd.recording.encoding import order_kind
+from vtpsd.recording.events import Event, Gap, Guard, Tick
+from vtpsd.recording.reader import Record
+from vtpsd.recording.track import Track, TrackBuilder
+from vtpsd.supervisor.orders import Joystick
+from vtpsd.supervisor.snapshot import Alarm, Snapshot
+
+
+@dataclass(frozen=True, slots=True)
+class Happening:
+    """A line of the run's log. Its kind is order, mode, alarm, watchdog or gap."""
+
+    time_s: float
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """Times are from the record's first tick."""
+
+    track: Track
+    log: tuple[Happening, ...]
+
+
+def read_history(
+    record: Record,
+    from_s: float = 0.0,
+    to_s: float = math.inf,
+    progress: Callable[[float], None] = lambda done: None,
+) -> History:
+    """The ticks between two times. Raises `InputError` if there are none."""
+    builder, diary = TrackBuilder(), _Diary()
+    log: list[Happening] = []
+    start_s, time_s = None, 0.0
+    for event in record.events(progress):
+        if start_s is None and isinstance(event, Tick):
+            start_s = event.time_s
+        time_s = 0.0 if start_s is None else event.time_s - start_s
+        if time_s > to_s:
+            break
+        if time_s >= from_s:
+            log += (Happening(time_s, kind, text) for kind, text in diary.entries(event))
+            if isinstance(event, Tick):
+                builder.add(replace(event.snapshot, time_s=time_s))
+    track = builder.build()
+    if start_s is None:
+        raise InputError(f"{record.file}: ends before its first tick, so it holds nothing of a run")
+    if not len(track.time_s):
+        raise InputError(
+            f"{record.file}: has no tick from {from_s:g} s to {to_s:g} s; widen --from and --to"
+        )
+    return History(track, tuple(log))
+
+
+class _Diary:
+    """Tells what each event changed."""
+
+    def __init__(self) -> None:
+        self._last: Snapshot | None = None
+        self._guarding = False
+
+    def entries(self, event: Event) -> Iterator[tuple[str, str]]:
+        match event:
+            case Tick():
+                yield from self._changes(event)
+                self._last, self._guarding = event.snapshot, False
+            case Guard(crash=crash) if not self._guarding:
+                self._guarding = True
+                yield "watchdog", f"the tick raised: {crash}" if crash else "the tick was overdue"
+            case Gap():
+                yield "gap", "the record is missing events before this"
+
+    def _changes(self, tick: Tick) -> Iterator[tuple[str, str]]:
+        snapshot, last = tick.snapshot, self._last
+        for order, reply in zip(tick.orders, snapshot.replies, strict=True):
+            if not isinstance(order, Joystick):
+                refusal = f", refused: {'; '.join(reply.reasons)}" if reply.reasons else ""
+                yield "order", order_kind(order) + refusal
+        known = set(map(_identity, last.alarms)) if last else set()
+        for alarm in snapshot.alarms:
+            if _identity(alarm) not in known:
+                yield "alarm", alarm.message
+        if not last or last.mode != snapshot.mode:
+            yield "mode", snapshot.mode.value
+
+
+def _identity(alarm: Alarm) -> tuple[str, ...]:
+    """Without its message, whose figures may change from tick to tick."""
+    return alarm.fault, alarm.source, alarm.severity
