@@ -17,7 +17,6 @@ _NO_ROWS = np.zeros((0, 3))
 class Allocation(NamedTuple):
     command: Command
     delivered: Vector  # the demand less this is the force that could not be given
-    saturated: bool  # by the ranges; the rudder rate only delays a force
     solver_failed: bool
 
 
@@ -46,9 +45,7 @@ class Allocator:
         if offsets != exact:
             best = self._solve(exact, low, high)
             offsets, failed = (offsets, True) if best is None else (_within(best, low, high), False)
-        return Allocation(
-            model.command(offsets), model.force(offsets), model.out_of_reach(exact), failed
-        )
+        return Allocation(model.command(offsets), model.force(offsets), failed)
 
     def _solve(self, exact: Vector, low: Vector, high: Vector) -> Vector | None:
         wanted, lower, upper = np.array((exact, low, high)) / self._span

@@ -7,7 +7,7 @@ from vtpsd.control.dynamics import Hull
 from vtpsd.values import ZERO, State, Vector, add, pose_error, rotate, subtract, wrap
 
 # Gusts change the yaw moment as if they acted this share of the ship's length from its middle.
-_GUST_LEVER = 1 / 6
+_GUST_LEVER = 1 / 12
 _GUST_SURGE = 0.4  # the bow shows the wind less area than the side does
 _NOISE_MEMORY = 50  # samples
 

@@ -27,11 +27,13 @@ from vtpsd.values import (
 )
 
 # Each time is a multiple of `response_time_s`, so that one setting scales the whole law.
-_DAMPING = 0.9
-_SURGE_TIME = 1.3  # the wind pushes less along the hull, and both rudders pay for surge noise
-_SMOOTHING_TIME = 0.25  # keeps sensor noise off the rudders
-_STEADY_TIME = 8.0  # over which the disturbance is averaged for planning
+_DAMPING = 1.4  # above critical, so that a ship much lighter than its settings does not ring
+_SURGE_TIME = 1.1  # the wind pushes less along the hull, and both rudders pay for surge noise
+_YAW_TIME = 1.2
+_SMOOTHING_TIME = 0.12  # keeps sensor noise off the rudders
+_STEADY_TIME = 5.0  # over which the disturbance is averaged for planning
 _INTEGRAL_TIME = 100.0  # the observer does nearly all of an integrator's work
+_SHORTFALL = 0.5  # share of the force that an axis can count on
 _AXES: tuple[Vector, ...] = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 
 
@@ -41,7 +43,7 @@ class PrecisionLaw:
         self._pid, self._crossfade = Pid(), Crossfade()
         self._guidance: Guidance | None = None
         self._held = Target(start.pose)
-        self._feedback = self._burden = ZERO
+        self._feedback = self._burden = self._shortfall = ZERO
         self._wind_force: Vector | None = None
         self._thrust = 0.0  # the thruster's n|n|, after its lag
         self._started = False
@@ -52,7 +54,7 @@ class PrecisionLaw:
         self._hull, self._model = Hull(config.ship), ActuatorModel(config)
         self._allocator = Allocator(config)
         time, mass = self._settings.response_time_s, self._hull.mass
-        times = time * _SURGE_TIME, time, time
+        times = time * _SURGE_TIME, time, time * _YAW_TIME
         self._pid.kp = _vector([m / t**2 for m, t in zip(mass, times, strict=True)])
         self._pid.kd = _vector([2 * _DAMPING * m / t for m, t in zip(mass, times, strict=True)])
         self._pid.ki = _vector([kp / (_INTEGRAL_TIME * time) for kp in self._pid.kp])
@@ -103,7 +105,8 @@ class PrecisionLaw:
         demand = self._crossfade.apply(self._demand(target, error, state, disturbance, dt), dt)
         allocation = self._allocator.allocate(demand, applied, dt)
         stray = math.hypot(error[0], error[1])
-        if not allocation.saturated and stray < self._settings.path_tolerance_m / 3:
+        saturated = self._falls_short(subtract(demand, allocation.delivered), dt)
+        if not saturated and stray < self._settings.path_tolerance_m / 3:
             self._pid.integrate(error, dt, self._config.control.limits)
         return allocation.command, Effort(
             target.pose,
@@ -114,8 +117,16 @@ class PrecisionLaw:
             demand=demand,
             delivered=allocation.delivered,
             disturbance=disturbance,
-            saturated=allocation.saturated,
+            saturated=saturated,
             solver_failed=allocation.solver_failed,
+        )
+
+    def _falls_short(self, missing: Vector, dt: float) -> bool:
+        """Whether the force that could not be delivered is more than a flicker of noise."""
+        self._shortfall = approach(self._shortfall, missing, dt, self._settings.response_time_s)
+        return any(
+            abs(force) > _SHORTFALL * brakes[force < 0]
+            for force, brakes in zip(self._shortfall, self._brakes, strict=True)
         )
 
     def _observe(
