@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 
 from vtpsd.config.harbour import Harbour
@@ -33,7 +34,7 @@ def plot_fit(fit: Fit, file: File) -> None:
     )
     angles = fit.table.angles_deg
     shown = np.vstack((angles, fit.hover_deg))
-    grid = np.stack(np.meshgrid(*np.linspace(shown.min(0) - 2, shown.max(0) + 2, 2).T), axis=-1)
+    grid = np.stack(np.meshgrid(*np.linspace(shown.min(0) - 2, shown.max(0) + 2, 30).T), axis=-1)
     for axis, (above, below) in enumerate(figure.subplots(2, 2).T):
         measured, fitted = fit.table.forces_n[:, axis], fit.forces_at(angles)[:, axis]
         plane = fit.forces_at(grid)[..., axis]
@@ -88,8 +89,7 @@ def plot_plan(plan: "Plan", request: "Request", file: File) -> None:
 
 def plot_capability(winds: Sequence[Capability], drift_m_s: float, file: File) -> None:
     figure = new_figure("Steady wind that the ship can hold (m/s), by where it comes from", 8, 8.5)
-    axes = PolarAxes(figure, 111, theta_offset=np.pi / 2, theta_direction=-1)
-    figure.add_subplot(axes)
+    axes = _compass(figure)
     ring = [*winds, winds[0]]
     angles = np.radians([wind.from_deg for wind in ring])
     intact, drifting = [w.intact_m_s for w in ring], [w.drifting_m_s for w in ring]
@@ -98,13 +98,37 @@ def plot_capability(winds: Sequence[Capability], drift_m_s: float, file: File) -
     axes.plot(angles, holds, color=RED, linewidth=2, label="without the thruster")
     label = f"without the thruster, drifting sideways at up to {drift_m_s:g} m/s"
     axes.plot(angles, drifting, "--", color=ORANGE, label=label)
+    axes.set_ylim(bottom=0)
+    figure.legend(loc="outside lower center", frameon=False)
+    save_figure(figure, file)
+
+
+def plot_scale(new: Config, similar: Config, file: File) -> None:
+    """The force that the new ship has in each direction, beside that of a similar ship."""
+    title = f"Force without turning (N) of the {new.ship.length_m:g} m ship, by unvalidated scaling"
+    figure = new_figure(title, 8, 8.5)
+    axes, angles = _compass(figure), np.radians(range(361))
+    for config, style in (
+        (new, {"facecolor": BLUE + "30", "edgecolor": BLUE, "label": "the new ship"}),
+        (similar, {"fill": False, "edgecolor": ORANGE, "ls": "--", "label": "a similar ship"}),
+    ):
+        reach = ActuatorModel(config).reach
+        axes.fill(angles, [reach((np.cos(a), np.sin(a), 0.0)) for a in angles], lw=2, **style)
+    axes.set_ylim(bottom=0)
+    figure.legend(loc="outside lower center", frameon=False, ncols=2)
+    save_figure(figure, file)
+
+
+def _compass(figure: Figure) -> PolarAxes:
+    """Polar axes with the bow up."""
+    axes = PolarAxes(figure, 111, theta_offset=np.pi / 2, theta_direction=-1)
+    figure.add_subplot(axes)
+    figure.set_layout_engine("constrained", h_pad=0.15, w_pad=0.15)
     names = {0: "ahead", 90: "starboard", 180: "astern", 270: "port"}
     axes.set_thetagrids(range(0, 360, 30), [names.get(d, f"{d}°") for d in range(0, 360, 30)])
-    axes.tick_params(axis="x", pad=14)
+    axes.tick_params(axis="x", pad=18)
     axes.set_rlabel_position(45)
-    axes.set_ylim(bottom=0)
-    figure.legend(loc="outside lower center")
-    save_figure(figure, file)
+    return axes
 
 
 def _chart(

@@ -9,12 +9,10 @@ import tomli
 import tomlkit
 from tomlkit.items import Array
 
-from vtpsd.config.load import MAX_TOML_BYTES, flattened, make_config, read_toml
+from vtpsd.config.load import FILE_KEYS, MAX_TOML_BYTES, flattened, make_config, read_toml
 from vtpsd.config.schema import Config
 from vtpsd.config.text import read_text, write_text
 from vtpsd.errors import InputError
-
-_FILE_KEYS = ("site.paths", "site.harbour", "api.socket", "recorder.directory")
 
 
 def check_free(file: Path, force: bool) -> None:
@@ -59,7 +57,7 @@ def _file_names(
 ) -> dict[str, str]:
     """Names by which `target` reaches the files that `source` names."""
     names = {}
-    for key in _FILE_KEYS:
+    for key in FILE_KEYS:
         name, folder = (
             (changes[key], Path()) if key in changes else (before.get(key), source.parent)
         )
