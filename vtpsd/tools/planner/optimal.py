@@ -20,7 +20,7 @@ from vtpsd.values import wrap
 # What else costs, as a share of the time that it lasts.
 _EFFORT_COST = 0.05  # every actuator at its limit
 _JERK_COST = 0.02  # every actuator crossing its range while the ship cruises one length
-_DRIFT_COST = 1.0  # sideways and ahead at once, where a real hull yaws as this model does not
+_SWERVE_COST = 4.0  # sliding or turning at speed, where this model of the hull is at its worst
 _CLOSENESS_COST = 2.0  # touching the shore, rather than keeping the comfortable distance
 _INTRUSION_COST = 300.0  # a ship's length inside the clearance, for each step
 
@@ -118,10 +118,10 @@ class _Problem:
             self._opti.subject_to(miss / self._speed_unit == 0)
 
     def seamanship(self) -> Any:
-        """The cost of time, hard or jerky use of the actuators, and drift."""
+        """The cost of time, hard or jerky use of the actuators, and swerving."""
         use = _scaled(self.offsets, 1 / self._range)
-        u, v, _ = casadi.horzsplit(_scaled(self.velocities, 1 / self._speed_unit))
-        rate = 1 + _EFFORT_COST * casadi.sum2(use**2) + _DRIFT_COST * (u * v) ** 2
+        u, v, r = casadi.horzsplit(_scaled(self.velocities, 1 / self._speed_unit))
+        rate = 1 + _EFFORT_COST * casadi.sum2(use**2) + _SWERVE_COST * u**2 * (v**2 + r**2)
         dt = self.dt / self._time_unit
         jerk = casadi.sum2(casadi.diff(use) ** 2) / dt
         return casadi.sum1((rate[1:] + rate[:-1]) / 2 * dt + _JERK_COST * jerk)

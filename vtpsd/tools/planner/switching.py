@@ -8,7 +8,7 @@ import shapely
 from vtpsd.path import Path
 from vtpsd.tools.planner.request import Request
 
-_GENTLE = math.radians(8)  # between the bow, the track and the line of sight
+_GENTLE = math.radians(12)  # between the bow, the track and the line of sight
 _SEA_ROOM = 1.0  # ship lengths on either side of the track, beyond the clearance
 _SHORTEST = 3.0  # ship lengths; a shorter transit saves no time
 _OVERSPEED = 1.3  # the speed in transit over the approach speed
