@@ -1,0 +1,105 @@
+"""The console on a helm that only notes its orders, and a client that talks like the page."""
+
+import asyncio
+import itertools
+import time
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+import aiohttp
+
+from tests.support import example_config
+from vtpsd.console.server import serve_console
+from vtpsd.supervisor.orders import Dock, Hold, Manual, Reply, Standby, Stop
+from vtpsd.supervisor.snapshot import Mode, Snapshot
+from vtpsd.values import Command
+
+TOKEN = "sixteen letters, 錨"
+PATIENCE_S = 30.0
+_MODES = {
+    Dock: Mode.DOCKING,
+    Hold: Mode.HOLD,
+    Manual: Mode.MANUAL,
+    Standby: Mode.STANDBY,
+    Stop: Mode.FAILSAFE,
+}
+
+
+class FakeHelm:
+    def __init__(self, overrides):
+        usual = {"console.listen": "127.0.0.1:0", "safety.dead_man_s": 5.0}
+        self.config = example_config(usual | overrides)
+        at_rest = Command(-78.6, 73.4, 0.0, 0.0)
+        self.snapshot = Snapshot(
+            time.monotonic(), Mode.STANDBY, at_rest, None, None, None, None, (), (), None, ()
+        )
+        self.orders = []
+        self.reasons = ()  # for refusing each order
+        self.ticking = asyncio.Event()  # while it is clear, orders wait
+        self.ticking.set()
+
+    def tick(self, **changes):
+        self.snapshot = replace(self.snapshot, time_s=time.monotonic(), **changes)
+
+    async def order(self, order):
+        self.orders.append(order)
+        await self.ticking.wait()
+        if not self.reasons and type(order) in _MODES:
+            self.tick(mode=_MODES[type(order)], path=getattr(order, "path", None))
+        return Reply(self.reasons)
+
+
+class FakePage:
+    def __init__(self, socket, helm):
+        self.socket, self._helm, self._ids = socket, helm, itertools.count(1)
+
+    def seen(self, ago_s=0.0):
+        return {"now_s": time.monotonic() - ago_s, "mode": self._helm.snapshot.mode}
+
+    async def send(self, ask, **particulars):
+        await self.socket.send_json({"id": next(self._ids), "ask": ask, **particulars})
+
+    async def answer(self):
+        return await self.socket.receive_json(timeout=PATIENCE_S)
+
+    async def ask(self, ask, **particulars):
+        await self.send(ask, **particulars)
+        return await self.answer()
+
+    async def order(self, name, /, **particulars):
+        """The reasons for refusing it."""
+        return (await self.ask(name, **{"seen": self.seen(), **particulars}))["reasons"]
+
+    async def steer(self, *axes, ago_s=0.0):
+        return await self.ask("frame", stick={"seen": self.seen(ago_s), "axes": axes})
+
+
+class Served:
+    def __init__(self, helm, url, http):
+        self.helm, self.url, self.http = helm, url, http
+        self.port = int(url.rstrip("/").rpartition(":")[2])
+
+    async def page(self, **options):
+        return FakePage(await self.http.ws_connect("/api/live", **options), self.helm)
+
+    async def status_of(self, method, route, **headers):
+        async with self.http.request(method, route, headers=headers) as response:
+            return response.status
+
+    async def get(self, route):
+        async with self.http.get(route, raise_for_status=True) as response:
+            return await response.json()
+
+
+@asynccontextmanager
+async def served(overrides=None):
+    helm = FakeHelm(overrides or {})
+    async with serve_console(helm) as url, aiohttp.ClientSession(url) as http:
+        yield Served(helm, url, http)
+
+
+async def eventually(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, "it never came true"
+        await asyncio.sleep(0.005)

@@ -1,0 +1,90 @@
+"""What a page asks over its WebSocket. Each request gets one answer, with the same `id`."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from vtpsd.errors import InputError
+from vtpsd.supervisor.snapshot import Mode
+
+Axis = Annotated[float, Field(ge=-1, le=1)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+class Seen(_Strict):
+    """The frame that the operator had in view: its `now_s`, and its mode."""
+
+    now_s: float
+    mode: Mode
+
+
+class Stick(_Strict):
+    seen: Seen
+    axes: tuple[Axis, Axis, Axis]  # surge, sway, yaw
+
+
+class _Request(_Strict):
+    id: int
+
+
+class AskFrame(_Request):
+    """The next status. The stick rides along, so a stalled link holds back one at the most."""
+
+    ask: Literal["frame"]
+    stick: Stick | None = None
+
+
+class AskPlain(_Request):
+    """`stop`; `route`, the path being sailed; `offer`, what the operator can choose from."""
+
+    ask: Literal["stop", "route", "offer"]
+
+
+class AskChoose(_Request):
+    """Read a path, to be shown now and sailed on `dock`."""
+
+    ask: Literal["choose"]
+    name: str
+
+
+class AskMode(_Request):
+    ask: Literal["hold", "standby"]
+    seen: Seen
+
+
+class AskDock(_Request):
+    ask: Literal["dock"]
+    seen: Seen
+    name: str
+
+
+class AskNudge(_Request):
+    ask: Literal["nudge"]
+    seen: Seen
+    ahead_m: float = 0.0
+    starboard_m: float = 0.0
+    turn_deg: float = 0.0
+
+
+class AskManual(_Request):
+    ask: Literal["manual"]
+    seen: Seen
+    propeller_rps: float | None = None
+
+
+AskOrder = AskMode | AskDock | AskNudge | AskManual
+Request = AskFrame | AskPlain | AskChoose | AskOrder
+
+_REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="ask")])
+
+
+def parse(text: str | bytes) -> Request:
+    try:
+        return _REQUEST.validate_json(text)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "the request"
+        raise InputError(f"{place}: {first['msg']}; reload the page") from None

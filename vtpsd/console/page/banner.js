@@ -1,0 +1,61 @@
+// The mode, large; or, in its place, that the data is old.
+
+import { $, setText } from "./dom.js";
+import { capital, duration } from "./words.js";
+
+const LATE_TICK_S = 0.7;
+
+const JOYSTICK = {
+  yours: "You have the joystick.",
+  taken: "Another console has the joystick.",
+  free: "Nobody has the joystick. Press Manual to take it.",
+};
+
+const WITHOUT_LINK = {
+  manual: "A lost joystick means failsafe.",
+  transit: "The ship carries on.",
+  docking: "The ship carries on.",
+  hold: "The ship carries on.",
+};
+
+function doing({ status, joystick }) {
+  switch (status.mode) {
+    case "standby": return "Both shafts are off.";
+    case "manual": return JOYSTICK[joystick];
+    case "transit": return `Steering along “${status.path}” to the switching point.`;
+    case "docking": return `Following “${status.path}” to the berth.`;
+    case "hold": return status.path ? `At the berth of “${status.path}”.` : "Keeping its pose.";
+    default: return "The ship is drifting.";
+  }
+}
+
+function lost(link) {
+  if (link.trouble) return link.trouble;
+  if (!link.frame) return "Connecting to the ship…";
+  const { mode } = link.frame.status;
+  const advice = WITHOUT_LINK[mode] ?? "";
+  return `Last heard ${duration(link.ageMs / 1000)} ago, in ${mode}. ${advice}`;
+}
+
+/** The worst alarm is repeated here, where it cannot scroll out of view. */
+function present(frame) {
+  const { mode, cause, alarms } = frame.status;
+  if (!alarms.length) return doing(frame);
+  const more = alarms.length > 1 ? ` (+${alarms.length - 1} more)` : "";
+  const news = `⚠ ${(cause ?? alarms[0]).message}${more}`;
+  return mode === "manual" ? `${doing(frame)} ${news}` : news;
+}
+
+export function showBanner(link) {
+  const { live, frame, site } = link;
+  const mode = live ? frame.status.mode : "lost";
+  const title = live ? capital(mode) : "No link";
+  const stale = !live || frame.status.age_s > site.period_s + LATE_TICK_S;
+  document.body.dataset.mode = mode;
+  document.body.classList.toggle("stale", stale);
+  setText($("title"), `${title} · vtpsd`);
+  setText($("#mode"), title);
+  if (!live) setText($("#detail"), lost(link));
+  else if (stale) setText($("#detail"), `No control tick for ${duration(frame.status.age_s)}.`);
+  else setText($("#detail"), present(frame));
+}

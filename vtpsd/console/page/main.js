@@ -1,0 +1,57 @@
+// Wires the link to the panels.
+
+import { showBanner } from "./banner.js";
+import { $ } from "./dom.js";
+import { Joystick } from "./joystick.js";
+import { Link } from "./link.js";
+import { Orders } from "./orders.js";
+import { Paths } from "./paths.js";
+import { Plan } from "./plan.js";
+import { showReadouts } from "./readouts.js";
+import { StopButton } from "./stop.js";
+import { Strips } from "./strips.js";
+
+const WATCH_MS = 50;
+
+const link = new Link();
+const stop = new StopButton(link);
+const joystick = new Joystick(() => stop.press());
+const paths = new Paths(link);
+const orders = new Orders(link, paths);
+const plan = new Plan(redraw);
+const strips = new Strips();
+
+/** Runs by the clock, since a lost link announces nothing. */
+function watch() {
+  const commanding = link.live && !stop.pending;
+  showBanner(link);
+  $("#orders").disabled = !commanding;
+  joystick.active = commanding && link.frame.joystick === "yours";
+}
+
+let drawing = false;
+
+function redraw() {
+  if (drawing || !link.frame) return;
+  drawing = true;
+  requestAnimationFrame(() => {
+    drawing = false;
+    plan.draw(link.frame.status, paths);
+    strips.draw();
+  });
+}
+
+link.stick = () => joystick.axes;
+link.addEventListener("site", () => (plan.site = link.site));
+link.addEventListener("frame", () => {
+  const { status } = link.frame;
+  showReadouts(status);
+  orders.show(link.frame, link.site);
+  plan.add(status);
+  strips.add(status);
+  watch();
+  redraw();
+});
+setInterval(watch, WATCH_MS);
+document.addEventListener("visibilitychange", watch);
+link.run();

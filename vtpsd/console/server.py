@@ -1,0 +1,96 @@
+"""The console's routes."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from contextlib import aclosing, asynccontextmanager
+from importlib.resources import files
+
+import structlog
+from aiohttp import web
+
+from vtpsd.config.schema import Config
+from vtpsd.console.access import Access
+from vtpsd.console.desk import Desk
+from vtpsd.console.feed import Feed
+from vtpsd.console.listener import listening
+from vtpsd.console.pages import Pages
+from vtpsd.console.shapes import site_shapes
+from vtpsd.supervisor.helm import Helm
+
+log = structlog.get_logger()
+
+MAX_CONNECTIONS = 64  # beside those of the open pages
+
+_JSON = "application/json"
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'; object-src 'none'; require-trusted-types-for 'script'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+_Documents = dict[str, tuple[bytes, str]]  # by route, each with its type
+
+
+@asynccontextmanager
+async def serve_console(helm: Helm) -> AsyncIterator[str]:
+    """Yields the page's address. It holds no token, since it goes into the log."""
+    routes = _Routes(helm, await asyncio.to_thread(_documents, helm.config))
+    address, is_page = helm.config.console.listen, routes.pages.connections.__contains__
+    async with (
+        aclosing(routes.pages),
+        listening("console.listen", address, routes.answer, MAX_CONNECTIONS, is_page) as url,
+    ):
+        yield url + "/"
+
+
+def _documents(config: Config) -> _Documents:
+    """All that never changes is kept in memory, so no route is ever made into a file's name."""
+    documents = {
+        f"/{file.name}": (file.read_bytes(), kind)
+        for file in files("vtpsd.console").joinpath("page").iterdir()
+        if (kind := _TYPES.get(file.name.rpartition(".")[2]))
+    }
+    site = site_shapes(config)
+    for problem in site["harbour_problems"]:
+        log.warning("service failed", source="console", error=problem)
+    documents["/"] = documents.pop("/index.html")
+    return documents | {"/api/site": (json.dumps(site).encode(), _JSON)}
+
+
+class _Routes:
+    def __init__(self, helm: Helm, documents: _Documents) -> None:
+        self._access, self._documents = Access(helm.config.console), documents
+        self._feed, self._desk = Feed(helm), Desk(helm)
+        self.pages = Pages(helm, self._feed, self._desk)
+
+    async def answer(self, request: web.BaseRequest) -> web.StreamResponse:
+        route = request.path
+        self._access.check_site(request)
+        if route.startswith("/api/"):  # the page itself is no secret, and asks for the token
+            self._access.check_token(request)
+        methods = ("POST",) if route == "/api/stop" else ("GET", "HEAD")
+        if request.method not in methods:
+            raise web.HTTPMethodNotAllowed(request.method, methods)
+        match route:
+            case "/api/stop":
+                reply = await self._desk.stop()
+                outcome = {"accepted": reply.accepted, "reasons": reply.reasons}
+                return _response(json.dumps(outcome).encode(), _JSON)
+            case "/api/status":
+                if status := self._feed.status():
+                    return _response(status.encode(), _JSON)
+                raise web.HTTPServiceUnavailable(text="There has been no tick yet; try again.\n")
+            case "/api/live":
+                return await self.pages.serve(request)
+        if route in self._documents:
+            return _response(*self._documents[route])
+        raise web.HTTPNotFound(text="There is nothing here; the console is at /\n")
+
+
+def _response(body: bytes, kind: str) -> web.Response:
+    return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS)
