@@ -6,14 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from drivers.maestro import pulses_us
-from vtpsd.cli.options import (
-    ConfigOption,
-    JsonOption,
-    SetOption,
-    onboard_file,
-    print_json,
-    settings,
-)
+from vtpsd.cli.locate import onboard_file
+from vtpsd.cli.options import ConfigOption, JsonOption, SetOption, print_json, settings
 from vtpsd.config.harbour import read_harbour
 from vtpsd.config.schema import Config
 from vtpsd.control.limits import resting_command

@@ -1,19 +1,17 @@
-"""`vtpsd ctl`. It imports neither numpy nor pydantic, so that a stop is quick."""
+"""`vtpsd ctl`. The plainest orders take `shortcut.py` instead."""
 
 import math
 import os
-import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from vtpsd.cli import status as words
-from vtpsd.cli.locate import SocketOption, find_socket
-from vtpsd.cli.options import ConfigOption, JsonOption, SetOption, parse_pose, print_json
-from vtpsd.daemon.client import UnreachableError, ask
-from vtpsd.errors import InputError, RefusedError
+from vtpsd.cli.exchange import send, show
+from vtpsd.cli.locate import find_socket
+from vtpsd.cli.options import ConfigOption, JsonOption, SetOption, parse_pose
+from vtpsd.cli.status import Report
+from vtpsd.errors import InputError
 
 _ORDERS = {  # each with its argument, and the options that are its own
     "status": ("", ()),
@@ -27,7 +25,11 @@ _ORDERS = {  # each with its argument, and the options that are its own
     "reload": ("", ()),
     "save-berth": ("FILE", ()),
 }
-_QUICK_S = 15.0  # the wait for an order that has no file to read
+
+SocketOption = Annotated[
+    Path | None,
+    typer.Option("--socket", metavar="PATH", help="The daemon's socket; by default api.socket."),
+]
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -76,16 +78,10 @@ def command(
             request["propeller_rps"] = propeller and _number("--propeller", propeller)
         case "align":
             request["heading_deg"] = _number("align", argument or "")
-    report = _ask(find_socket(socket, config, assignments), request)
+    report = send(find_socket(socket, config, assignments), request)
     if order == "save-berth":
         report |= _save_berth(Path(argument or ""), report["state"])
-    if as_json:
-        print_json(report)
-    else:
-        _print(words.full(report) if order == "status" else words.brief(report))
-        _print(_outcome(report))
-    if not report["accepted"]:
-        raise RefusedError(*report["reasons"])
+    show(order, report, as_json)
 
 
 def _check_usage(order: str, argument: str, options: dict[str, object]) -> None:
@@ -110,15 +106,7 @@ def _number(name: str, text: str | float) -> float:
     raise InputError(f"{name} {text}: give a finite number")
 
 
-def _ask(socket: Path, request: dict[str, object]) -> dict[str, Any]:
-    try:
-        return ask(socket, request) if "file" in request else ask(socket, request, _QUICK_S)
-    except UnreachableError as error:
-        print(error, file=sys.stderr)
-        raise typer.Exit(1) from None
-
-
-def _save_berth(file: Path, state: words.Report | None) -> dict[str, object]:
+def _save_berth(file: Path, state: Report | None) -> dict[str, object]:
     if state is None:
         return {"accepted": False, "reasons": ["the ship's pose is not known; see the status"]}
     row = f"{state['x_m']:z.4f},{state['y_m']:z.4f},{state['heading_deg']:z.3f}"
@@ -130,19 +118,3 @@ def _save_berth(file: Path, state: words.Report | None) -> dict[str, object]:
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from None
     return {"saved": str(file)}
-
-
-def _outcome(report: words.Report) -> Iterable[tuple[str, str]]:
-    for note in report.get("notes", ()):
-        yield "note", note
-    for change in report.get("changes", ()):
-        yield "changed", f"{change['key']}: {change['old']} -> {change['new']}"
-    if report["accepted"] and report.get("changes") == []:
-        yield "changed", "nothing"
-    if "saved" in report:
-        yield "saved", f"{report['saved']}: {words.pose_text(report['state'])}"
-
-
-def _print(lines: Iterable[tuple[str, str]]) -> None:
-    for label, text in lines:
-        print(f"{label:<10} {text}")

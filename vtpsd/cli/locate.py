@@ -2,22 +2,20 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
 
 import tomli
-import typer
 
-from vtpsd.cli.options import onboard_file
+from vtpsd.config.shipped import EXAMPLE_CONFIG, SYSTEM_CONFIG
 from vtpsd.config.text import read_text
 from vtpsd.errors import InputError
 
 DEFAULT_SOCKET = Path("/run/vtpsd/vtpsd.sock")
 _MAX_BYTES = 1 << 20
 
-SocketOption = Annotated[
-    Path | None,
-    typer.Option("--socket", metavar="PATH", help="The daemon's socket; by default api.socket."),
-]
+
+def onboard_file(file: Path | None) -> Path:
+    """The settings file of a command that runs on the ship: by default, the installed one."""
+    return file or (SYSTEM_CONFIG if SYSTEM_CONFIG.exists() else EXAMPLE_CONFIG)
 
 
 def find_socket(socket: Path | None, file: Path | None, assignments: list[str] | None) -> Path:

@@ -1,9 +1,6 @@
 """The `vtpsd` program. Each command lives in the module of its name, imported only when it runs."""
 
 import sys
-from importlib import import_module
-
-import typer
 
 from vtpsd.errors import InputError, RefusedError
 
@@ -40,7 +37,7 @@ _EXTRAS = {"matplotlib": "plot", "casadi": "tools", "scipy": "tools", "shapely":
 
 def main() -> None:
     try:
-        _application(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="vtpsd")
+        _dispatch(sys.argv[1:])
     except InputError as error:
         _fail(2, *error.problems)
     except RefusedError as error:
@@ -57,33 +54,15 @@ def main() -> None:
         _fail(2, f"{error.filename}: {error.strerror}")
 
 
-def _application(chosen: str) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback()(_options)
-    for panel, commands in COMMANDS.items():
-        for name, summary in commands.items():
-            command = import_module(f"vtpsd.cli.{name}").command if name == chosen else _listed
-            if isinstance(command, typer.Typer):
-                app.add_typer(command, name=name)
-            else:
-                app.command(name, short_help=summary, rich_help_panel=panel)(command)
-    return app
+def _dispatch(arguments: list[str]) -> None:
+    if arguments[:1] == ["ctl"]:
+        from vtpsd.cli.shortcut import give_plain_order
 
+        if give_plain_order(arguments[1:]):
+            return
+    from vtpsd.cli.application import application
 
-def _listed() -> None:
-    raise InputError("put the command first: vtpsd COMMAND [OPTIONS]")
-
-
-def _version(wanted: bool) -> None:
-    if wanted:
-        print("vtpsd", import_module("importlib.metadata").version("vtpsd"))
-        raise typer.Exit
-
-
-def _options(
-    version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
-) -> None:
-    """Docks a ship with VecTwin rudders and holds it in place."""
+    application(COMMANDS, arguments[0] if arguments else "")(prog_name="vtpsd")
 
 
 def _fail(status: int, *lines: str) -> None:

@@ -2,7 +2,8 @@
 
 import os
 
-from vtpsd.cli.options import ConfigOption, SetOption, onboard_file
+from vtpsd.cli.locate import onboard_file
+from vtpsd.cli.options import ConfigOption, SetOption
 
 
 def command(config: ConfigOption = None, assignments: SetOption = None) -> None:

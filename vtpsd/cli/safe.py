@@ -6,15 +6,9 @@ from pathlib import Path
 import typer
 
 from drivers.link import PortBusyError, PortError, send_once
-from vtpsd.cli.locate import DEFAULT_SOCKET, SocketOption, assigned, find_socket
-from vtpsd.cli.options import (
-    ConfigOption,
-    JsonOption,
-    SetOption,
-    onboard_file,
-    print_json,
-    settings,
-)
+from vtpsd.cli.ctl import SocketOption
+from vtpsd.cli.locate import DEFAULT_SOCKET, assigned, find_socket, onboard_file
+from vtpsd.cli.options import ConfigOption, JsonOption, SetOption, print_json, settings
 from vtpsd.daemon.rescue import Rescue, note_file, read_note, rescue_for
 from vtpsd.errors import InputError, RefusedError
 
