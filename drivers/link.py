@@ -152,8 +152,15 @@ class _Connection(asyncio.Protocol):
         self.lost = asyncio.Event()
         self.heard_s = time.monotonic()
         self._on_data = on_data
-        loop = asyncio.get_running_loop()
-        self.transport = SerialTransport(loop, self, _NonBlocking(port.fileno()))
+        self._wire = _NonBlocking(port.fileno())
+        self.transport = SerialTransport(asyncio.get_running_loop(), self, self._wire)
+
+    def write(self, data: bytes) -> None:
+        """At once: the transport would wait a turn of the loop, behind whatever else is ready."""
+        with suppress(BlockingIOError):
+            data = data[self._wire.write(data) :]
+        if data:
+            self.transport.write(data)
 
     def data_received(self, data: bytes) -> None:
         self.heard_s = time.monotonic()
@@ -283,7 +290,7 @@ class Link:
                     await self._off_loop(connection.port.reset_output_buffer)
                 self._posted.clear()
                 if not connection.backlog:
-                    connection.transport.write(self._newest)
+                    connection.write(self._newest)
 
     def _report(self, problem: str | None) -> None:
         if problem != self._problem:
