@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
+from aiohttp import web
 from prometheus_client import (
     CollectorRegistry,
     Counter,
@@ -21,12 +22,15 @@ from prometheus_client import (
 from prometheus_client.registry import Collector
 
 from vtpsd.config.schema import Config
+from vtpsd.console.listener import listening
 from vtpsd.daemon import metrics_readout as readout
-from vtpsd.daemon.metrics_server import serve_page
 from vtpsd.supervisor.faults import RULES
 from vtpsd.supervisor.snapshot import Mode, Snapshot
 
 STALE_PERIODS = 5  # with no tick for this long, what it last knew is unknown; alerts.yml agrees
+MAX_CLIENTS = 16
+_ROUTE = "/metrics"
+_TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
 _BUCKETS_S = (5e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 _QUIET_SHARE = 0.2  # of a period, before each tick, in which no page is begun
 _TIMER_MARGIN_S = 0.002  # the loop's timers count whole milliseconds, and may wake early
@@ -68,8 +72,9 @@ class Metrics(Collector):
     @asynccontextmanager
     async def serve(self) -> AsyncIterator[str]:
         """Answer scrapes at the URL that this yields. Raises `OSError` if it cannot listen."""
-        async with serve_page(self._config.metrics.listen, self._page_between_ticks) as url:
-            yield url
+        address = self._config.metrics.listen
+        async with listening("metrics.listen", address, self._answer, MAX_CLIENTS) as url:
+            yield url + _ROUTE
 
     def page(self) -> bytes:
         """Every metric, in Prometheus's text format."""
@@ -82,6 +87,14 @@ class Metrics(Collector):
             yield readout.rejects(self._snapshot.devices)
             if age_s <= STALE_PERIODS * self._config.period_s:
                 yield from readout.gauges(self._snapshot, self._config)
+
+    async def _answer(self, request: web.BaseRequest) -> web.Response:
+        if request.path != _ROUTE:
+            return web.Response(status=404, text=f"The metrics are at {_ROUTE}\n")
+        if request.method not in ("GET", "HEAD"):
+            return web.Response(status=405, headers={"Allow": "GET, HEAD"})
+        page = await self._page_between_ticks()
+        return web.Response(body=page, headers={"Content-Type": _TEXT_FORMAT})
 
     async def _page_between_ticks(self) -> bytes:
         """However many ask, one page is made a period, and not when a tick is about to start."""
