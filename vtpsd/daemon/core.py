@@ -27,7 +27,7 @@ log = structlog.get_logger()
 # Told of each tick: its snapshot, lateness, step time, missed ticks and sensor-to-command latency.
 Observer = Callable[[Snapshot, float, float, int, float | None], None]
 
-_CHECKS_A_PERIOD = 3
+_CHECKS_A_PERIOD = 2
 _RESTING_REPEATS = 3  # so that one spoilt frame cannot leave a shaft turning
 _NO_TICK = "the control tick is not running; see the log, and restart vtpsd if this lasts"
 _STOPPING = "vtpsd is shutting down"
@@ -166,7 +166,7 @@ class Daemon:
         self.snapshot = snapshot
         self._begun.set()
         with self._reporting:
-            self._changes.note(snapshot)
+            self._changes.note(time.monotonic(), snapshot)
 
 
 def _without_tick(last: Snapshot | None, command: Command) -> Snapshot:

@@ -40,16 +40,21 @@ def run(file: Path, overrides: Mapping[str, object], observers: Sequence[Observe
         daemon = Daemon(config, notifier)
         for observer in observers:
             daemon.observe("observer", observer)
-        uvloop.run(_live(daemon, Tuner(daemon, file.absolute(), overrides)))
+        uvloop.run(_serve_until_signalled(daemon, Tuner(daemon, file.absolute(), overrides)))
         log.info("stopped")
 
 
-async def _live(daemon: Daemon, tuner: Tuner) -> None:
+async def _serve_until_signalled(daemon: Daemon, tuner: Tuner) -> None:
     stop, reload = asyncio.Event(), asyncio.Event()
     loop = asyncio.get_running_loop()
     loop.add_signal_handler(signal.SIGTERM, stop.set)
     loop.add_signal_handler(signal.SIGINT, stop.set)
     loop.add_signal_handler(signal.SIGHUP, reload.set)
+    await serve(daemon, tuner, stop, reload)
+
+
+async def serve(daemon: Daemon, tuner: Tuner, stop: asyncio.Event, reload: asyncio.Event) -> None:
+    """Returns when `stop` has been set, and the ship has been wound down."""
     config = daemon.config
     socket = Path(config.api.socket)
     async with AsyncExitStack() as stack:
