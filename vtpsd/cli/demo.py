@@ -1,6 +1,5 @@
 """`vtpsd demo`."""
 
-import signal
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -13,6 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from vtpsd.cli.figures import print_figures
+from vtpsd.cli.interrupts import interrupt_once
 from vtpsd.cli.options import ConfigOption, JsonOption, SetOption, print_json
 from vtpsd.config.load import parse_overrides
 from vtpsd.config.shipped import ETC, EXAMPLE_CONFIG
@@ -37,8 +37,7 @@ def command(
     scenario = load_scenario(ETC / "scenarios" / "demo.toml")
     file, overrides = config or EXAMPLE_CONFIG, parse_overrides(assignments or ())
     overrides |= free_addresses(scenario.config(file, overrides))
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, _interrupt)
+    interrupt_once()
     docked = False
     try:
         with suppress(KeyboardInterrupt), sea_trial(scenario, file, overrides) as trial:
@@ -47,13 +46,6 @@ def command(
     except TrialError as error:
         print(error, file=sys.stderr)
     raise typer.Exit(0 if docked else 1)
-
-
-def _interrupt(*_: object) -> None:
-    """Only once, so that the daemon gets to wind down and the folder is removed."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def _demonstrate(trial: Trial, stay: bool, as_json: bool) -> bool:

@@ -4,15 +4,12 @@ import socket
 import time
 from collections.abc import Iterator
 
-from vtpsd.config.paths import write_path
 from vtpsd.config.schema import Config
 from vtpsd.config.services import split_address
-from vtpsd.errors import RefusedError
 from vtpsd.recording.figures import Figures, figures
 from vtpsd.recording.track import TrackBuilder
 from vtpsd.sim.trial import Report, Trial
 from vtpsd.supervisor.faults import AUTOMATIC
-from vtpsd.supervisor.orders import Dock
 from vtpsd.supervisor.snapshot import Mode, Snapshot
 from vtpsd.values import Command
 
@@ -39,21 +36,15 @@ def _is_free(host: str, port: int) -> bool:
 
 class Docking:
     def __init__(self, trial: Trial) -> None:
-        order = trial.scenario.first_order(trial.config)
-        assert isinstance(order, Dock)
-        self._trial, self._path = trial, order.path
+        self._trial, self._path = trial, trial.scenario_path()
         self._track = TrackBuilder()
         self._held_s = 0.0
 
     def sail(self) -> Iterator[Report]:
         """Order the docking, and give each status until it has succeeded or failed."""
         trial = self._trial
-        file = trial.folder / f"{self._path.name}.csv"
-        write_path(file, self._path)
         trial.wait_until_fit()
-        status = trial.ask("dock", file=str(file))
-        if not status["accepted"]:
-            raise RefusedError(*status["reasons"])
+        status = trial.dock(self._path)
         trial.ship.cast_off()
         goal, ordered_s = status["goal"], status["time_s"]
         under_way_s, ends_s = ordered_s, time.monotonic() + trial.scenario.script.duration_s

@@ -13,6 +13,7 @@ from vtpsd.sim.rig import Rig
 from vtpsd.values import State
 
 _STEP_S = 0.01  # the devices' bytes leave on this grid
+_PACE = 1.005  # devices keep their own time, so their bytes meet the tick in every phase
 
 
 class Cable:
@@ -99,12 +100,16 @@ class LiveShip:
 
     def _sail(self) -> None:
         started = time.monotonic()
+
+        def elapsed_s() -> float:
+            return _PACE * (time.monotonic() - started)
+
         while not self._ended.is_set():
             with self._lock:
-                self._exchange(time.monotonic() - started)
+                self._exchange(elapsed_s())
                 waits = [end for cable in self._cables.values() if (end := cable.listening)]
             with suppress(OSError):  # one was unplugged just now
-                select.select(waits, (), (), _STEP_S - (time.monotonic() - started) % _STEP_S)
+                select.select(waits, (), (), _STEP_S - elapsed_s() % _STEP_S)
 
     def _exchange(self, elapsed_s: float) -> None:
         for _, source, data in self._rig.advance(elapsed_s):

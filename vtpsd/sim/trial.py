@@ -12,12 +12,17 @@ from typing import Any
 
 import tomlkit
 
+from vtpsd.config.devices import ACTUATORS
 from vtpsd.config.load import flattened
+from vtpsd.config.paths import write_path
 from vtpsd.daemon.client import UnreachableError, ask
+from vtpsd.errors import RefusedError
+from vtpsd.path import Path as Route
 from vtpsd.sim.ptys import Cable, LiveShip
 from vtpsd.sim.rig import Rig
 from vtpsd.sim.scenario import Scenario
 from vtpsd.supervisor.codecs import serial_devices
+from vtpsd.supervisor.orders import Dock
 
 Report = dict[str, Any]
 
@@ -75,13 +80,13 @@ class Trial:
                 ask(self.config.api.socket, {"order": "status"}, _START_S)
                 return
             time.sleep(0.05)
-        raise self._failure("the daemon did not start")
+        raise self.failure("the daemon did not start")
 
     def ask(self, order: str = "status", **particulars: object) -> Report:
         try:
             return ask(self.config.api.socket, {"order": order, **particulars})
         except UnreachableError:
-            raise self._failure("the daemon has gone") from None
+            raise self.failure("the daemon has gone") from None
 
     def wait_for(self, condition: Callable[[Report], object], within_s: float = 30.0) -> Report:
         """The first status for which the condition holds."""
@@ -99,11 +104,21 @@ class Trial:
         if config.gyro.relative and len(config.gnss.receivers) == 1:  # no baseline gives north
             heading = self.scenario.script.start.heading_deg + config.site.rotation_deg
             self.wait_for(lambda _: self.ask("align", heading_deg=heading)["accepted"])
-        return self.wait_for(
-            lambda status: (
-                status["state"] and all(each["severity"] != "critical" for each in status["alarms"])
-            )
-        )
+        return self.wait_for(_is_fit)
+
+    def scenario_path(self) -> Route:
+        order = self.scenario.first_order(self.config)
+        assert isinstance(order, Dock)
+        return order.path
+
+    def dock(self, path: Route) -> Report:
+        """Raises `RefusedError`."""
+        file = self.folder / f"{path.name}.csv"
+        write_path(file, path)
+        status = self.ask("dock", file=str(file))
+        if not status["accepted"]:
+            raise RefusedError(*status["reasons"])
+        return status
 
     def end(self) -> None:
         """Let the daemon wind down."""
@@ -114,7 +129,7 @@ class Trial:
             self.process.kill()
             self.process.wait()
 
-    def _failure(self, what: str) -> TrialError:
+    def failure(self, what: str) -> TrialError:
         tail = self.log.read_text(errors="replace").splitlines()[-10:]
         return TrialError("\n".join([f"{what}; its log ends:", *tail]))
 
@@ -128,6 +143,12 @@ def sea_trial(scenario: Scenario, file: Path, overrides: Mapping[str, object]) -
         stack.enter_context(trial.ship.afloat())
         stack.callback(trial.end)
         yield trial
+
+
+def _is_fit(status: Report) -> bool:
+    present = (alarm for alarm in status["alarms"] if alarm != status["cause"])
+    critical = any(alarm["severity"] == "critical" for alarm in present)
+    return bool(status["state"]) and not critical and not status["devices"][ACTUATORS]["problem"]
 
 
 def _port_key(source: str) -> str:
