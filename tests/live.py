@@ -25,11 +25,13 @@ PATIENT = {
     "gnss.timeout_s": TIMEOUT_S,
     "gyro.timeout_s": TIMEOUT_S,
     "actuators.timeout_s": TIMEOUT_S,
+    "actuators.follow_time_s": 2 * TIMEOUT_S,
     "safety.tick_timeout_s": TIMEOUT_S,
     "gnss.rejoin_s": 0.5,
     "console.listen": "",
     "metrics.listen": "",
 }
+PATIENT_OPTIONS = [f"--set={key}={json.dumps(value)}" for key, value in PATIENT.items()]
 
 
 class Live:
@@ -80,19 +82,26 @@ def until(condition, within_s=60.0):
 
 
 @contextmanager
-def live_daemon(overrides=None, *, scenario="demo", file=SETTINGS, fit=True, **launch):
-    """In standby, and with `fit`, ready for any order. `launch` goes to `Trial.launch`."""
+def live_ship(overrides=None, *, scenario="demo", file=SETTINGS):
+    """The ship alone, until `live.launch()`."""
     scenario = load_scenario(scenario) if isinstance(scenario, str) else scenario
     with sea_trial(scenario, file, PATIENT | (overrides or {})) as trial:
-        live = Live(trial)
+        trial.log.touch()
         try:
-            trial.launch(**launch)
-            if fit:
-                trial.wait_until_fit()
-            yield live
+            yield Live(trial)
         except BaseException:
             print(trial.log.read_text()[-6000:])
             raise
         finally:
             if trial.process:
                 trial.process.kill()  # quicker than a wind-down
+
+
+@contextmanager
+def live_daemon(overrides=None, *, scenario="demo", file=SETTINGS, fit=True, **launch):
+    """In standby, and with `fit`, ready for any order. `launch` goes to `Trial.launch`."""
+    with live_ship(overrides, scenario=scenario, file=file) as live:
+        live.launch(**launch)
+        if fit:
+            live.wait_until_fit()
+        yield live

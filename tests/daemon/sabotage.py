@@ -1,0 +1,46 @@
+"""`vtpsd run`, with faults that a test switches on by making files in $SABOTAGE."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+PROGRAM = (sys.executable, __file__, "run")
+
+
+def switched(name):
+    return Path(os.environ["SABOTAGE"], name).exists()
+
+
+def step_the_wall_clock():
+    """Before any import of vtpsd, so that no module keeps the true functions."""
+    true_ns = time.time_ns
+
+    def time_ns():
+        days = 400 * switched("future") - 400 * switched("past")
+        return true_ns() + days * 86400 * 10**9
+
+    time.time_ns, time.time = time_ns, lambda: time_ns() / 1e9
+
+
+def fail_on(switch, owner, name):
+    real = getattr(owner, name)
+
+    def failing(*arguments):
+        if switched(switch):
+            raise RuntimeError(f"sabotaged {name}")
+        return real(*arguments)
+
+    setattr(owner, name, failing)
+
+
+if __name__ == "__main__":
+    step_the_wall_clock()
+    from vtpsd.cli.main import main
+    from vtpsd.daemon.core import Daemon
+    from vtpsd.supervisor.core import Supervisor
+
+    fail_on("crash", Supervisor, "step")
+    tick = Daemon.tick
+    Daemon.tick = lambda *arguments: None if switched("freeze") else tick(*arguments)
+    main()

@@ -1,0 +1,71 @@
+"""vtpsd as pip installs it, away from the checkout. Its dependencies are the tests' own."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.live import PATIENT_OPTIONS
+from tests.support import ROOT, require_program
+
+# The whole docking takes over a minute, so here the berth reaches out to where the ship starts.
+WIDE_BERTH = [
+    "--set=control.arrival={distance_m=3.0, heading_deg=45.0, speed_m_s=0.5}",
+    "--set=control.law=paper",
+    "--set=control.reference.look_ahead=100",
+]
+EXTRAS = "casadi", "matplotlib", "scipy", "shapely"
+
+
+def pip(*arguments):
+    offline = "--quiet", "--no-deps", "--no-index", "--no-build-isolation"
+    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *offline], check=True)
+
+
+def wheel(folder):
+    pip("wheel", ROOT, "--wheel-dir", folder)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(_):
+    require_program("git")
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    return f"git+{ROOT.as_uri()}"
+
+
+def files_in(folder):
+    return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file()}
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_install_without_extras_runs_the_demo_the_simulator_and_init(source, tmp_path):
+    site = tmp_path / "site"
+    pip("install", "--no-compile", "--target", site, source(tmp_path))
+    for name in EXTRAS:
+        (site / f"{name}.py").write_text(f"raise ModuleNotFoundError(name={name!r})")
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        result = subprocess.run(
+            [sys.executable, *arguments], env=environment, cwd=tmp_path, capture_output=True
+        )
+        assert result.returncode == 0, (result.stdout + result.stderr).decode()
+        return result.stdout.decode()
+
+    def vtpsd(*arguments):
+        return json.loads(python(site / "bin" / "vtpsd", *arguments, "--json"))
+
+    shipped = site / "vtpsd" / "etc"
+    assert python("-c", "from vtpsd.config.shipped import ETC; print(ETC)") == f"{shipped}\n"
+    settings = vtpsd("init", "ship")["settings"]
+    assert files_in(tmp_path / "ship") == files_in(shipped) > {Path("paths/u-turn.csv")}
+    assert vtpsd("sim", "ship/scenarios/demo.toml", "--config", settings)["arrived"]
+
+    summary = vtpsd("demo", *PATIENT_OPTIONS, "--set=console.listen=127.0.0.1:0", *WIDE_BERTH)
+    assert summary["docked"]
+    assert summary["console"], "its page's files are not in the package"
+    assert not Path(summary["socket"]).parent.exists()

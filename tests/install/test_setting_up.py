@@ -1,0 +1,80 @@
+"""`init`, `check` and the files in systemd/."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, SETTINGS, cli_json, require_program, run_cli
+from vtpsd.cli.locate import DEFAULT_SOCKET
+from vtpsd.config.shipped import SYSTEM_CONFIG
+from vtpsd.daemon.rescue import note_file
+from vtpsd.supervisor.codecs import serial_devices
+
+UNIT = (ROOT / "systemd" / "vtpsd.service").read_text()
+
+
+def test_init_writes_settings_that_check_passes_and_keeps_what_is_there(tmp_path):
+    (tmp_path / "paths").mkdir()
+    (tmp_path / "paths" / "short.csv").write_text("mine")
+    report = cli_json("init", tmp_path)
+    assert report["kept"] == ["paths/short.csv"]
+    assert (tmp_path / "paths" / "short.csv").read_text() == "mine"
+    checked = cli_json("check", "--config", report["settings"])
+    assert checked["obstacles"] > 0
+    channels = checked["maestro"]["channels"]
+    # -78.6 degrees is 26.4 of the 140 degrees between 800 and 2200 microseconds.
+    assert channels["port_rudder"]["on_error_us"] == 1064
+    assert channels["thruster"]["on_error_us"] == channels["propeller"]["on_error_us"] == 1500
+
+
+def test_check_gives_every_problem_at_once():
+    bad = "--set", "gyro.colour=red", "--set", "thruster.max_rps=-1"
+    result = run_cli("check", "--config", SETTINGS, *bad, "--json", status=2)
+    assert len(json.loads(result.stdout)["problems"]) == 2
+    assert "gyro.colour" in result.stderr
+    assert "thruster.max_rps" in result.stderr
+
+
+def test_check_reads_the_harbour(tmp_path):
+    gone = f"site.harbour={tmp_path}/gone.csv"
+    assert "gone.csv" in run_cli("check", "--config", SETTINGS, "--set", gone, status=2).stderr
+
+
+@pytest.mark.parametrize(("extra", "passes"), [("", True), ("[Service]\nWatchdogSecs=2\n", False)])
+def test_systemd_verifies_the_unit_and_would_catch_a_slip(tmp_path, extra, passes):
+    unit = tmp_path / "vtpsd.service"
+    unit.write_text(UNIT.replace("/opt/vtpsd/bin", str(Path(sys.executable).parent)) + extra)
+    command = [require_program("systemd-analyze"), "verify", "--recursive-errors=no", unit]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode == 0) == passes, result.stderr
+
+
+def test_the_unit_has_no_option_that_hides_ports_or_forbids_real_time():
+    options = set(re.findall(r"^(\w+)=", UNIT, re.MULTILINE))
+    assert "CPUSchedulingPolicy" in options
+    assert not options & {"PrivateDevices", "DeviceAllow", "ProtectClock", "RestrictRealtime"}
+    assert not re.search(r"^SystemCallFilter=~.*@resources", UNIT, re.MULTILINE)
+
+
+def test_the_unit_and_the_udev_rules_provide_what_the_settings_name(config, monkeypatch):
+    assert set(re.findall(r"--config (\S+)", UNIT)) == {str(SYSTEM_CONFIG)}
+    runtime = "/run/" + re.search(r"^RuntimeDirectory=(.*)", UNIT, re.MULTILINE)[1]
+    state = "/var/lib/" + re.search(r"^StateDirectory=(.*)", UNIT, re.MULTILINE)[1]
+    assert Path(config.api.socket).is_relative_to(runtime)
+    assert Path(config.recorder.directory).is_relative_to(state)
+    monkeypatch.setenv("RUNTIME_DIRECTORY", runtime)
+    assert note_file(Path("/since/changed.sock")) == Path(f"{DEFAULT_SOCKET}.safe")
+    names = re.findall(r'SYMLINK\+="(.*?)"', (ROOT / "systemd" / "99-vtpsd.rules").read_text())
+    assert {device.port for device in serial_devices(config)} <= {f"/dev/{n}" for n in names}
+
+
+def test_sysusers_makes_the_units_user(tmp_path):
+    (tmp_path / "etc").mkdir()
+    file = ROOT / "systemd" / "vtpsd.sysusers"
+    command = [require_program("systemd-sysusers"), "--dry-run", f"--root={tmp_path}", file]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert f"Creating user '{re.search(r'^User=(.*)', UNIT, re.MULTILINE)[1]}'" in result.stderr
