@@ -24,7 +24,7 @@ Harbour = tuple[tuple[Point, ...], ...]
 MAX_HARBOUR_BYTES = 8 << 20
 MAX_CORNERS = 20_000
 
-OBSTACLE = Column(("obstacle", "polygon", "name"))
+OBSTACLE = Column(("obstacle", "polygon", "obstacleid", "polygonid", "name", "id"))
 _LAYOUT = Layout(((OBSTACLE, X, Y), (OBSTACLE, LATITUDE, LONGITUDE)))
 
 
@@ -90,10 +90,15 @@ def _polygons(item: Any, place: str, note: Note) -> Iterator[tuple[str, list[lis
         case "multipolygon":
             for rings in _list(item.get("coordinates"), "coordinates", place):
                 yield place, _rings(rings, place)
-        case _:  # a line may well be a quay's edge, so it is not skipped
-            raise InputError(
+        case "point" | "multipoint" | "linestring" | "multilinestring":
+            raise InputError(  # it may well be a pile or a quay's edge, so it is not skipped
                 f"{place}: is a {shown(item['type'])}, which has no inside; "
                 "draw it as a polygon, or remove it"
+            )
+        case _:
+            raise InputError(
+                f"{place}: has the type {shown(item['type'])}, which GeoJSON does not know; "
+                "export the file again"
             )
 
 

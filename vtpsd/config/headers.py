@@ -71,7 +71,7 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
 
 def _likeliest_line(lines: Sequence[str], layout: Layout) -> tuple[int, str, list[str]]:
     """The line above the data that names the most columns; a comment only if no other does."""
-    names = {name for columns in layout.required for c in columns for name in c.names}
+    columns = {column for group in layout.required for column in group}
     enough = min(map(len, layout.required))
     best, best_rank = None, (0, False)
     for index, line in enumerate(lines[:MAX_LINES_ABOVE]):
@@ -82,8 +82,9 @@ def _likeliest_line(lines: Sequence[str], layout: Layout) -> tuple[int, str, lis
         comment = is_comment(line)
         for separator in _SEPARATORS:
             cells = _split(line.lstrip("#%/ ") if comment else line, separator)
-            known = {name for name in names for cell in cells if _begins(cell, name, layout)}
-            rank = min(len(known), enough), not comment
+            words = [_words(cell) for cell in cells]
+            known = sum(_is_named(column, words, exactly=comment) for column in columns)
+            rank = min(known, enough), not comment
             if known and (rank > best_rank or (rank == best_rank and best and best[0] < index)):
                 best, best_rank = (index, separator, cells), rank
     if best is None or not (best_rank[1] or best_rank[0] >= enough):
@@ -139,10 +140,16 @@ def _refuse_lookalikes(cells: Sequence[str], column: Column) -> None:
             )
 
 
-def _begins(cell: str, name: str, layout: Layout) -> bool:
-    words = _words(cell)
-    key = "".join(words)
-    return words[:1] == [name] or (key.startswith(name) and key[len(name) :] in _units(layout))
+def _is_named(column: Column, cells: Sequence[Sequence[str]], exactly: bool) -> bool:
+    """Whether some cell's words name a column. Prose has an x and a y too, but no x_m."""
+    spellings = {name + unit for name in column.names for unit in ("", *column.units)}
+    if exactly and column.units and "" not in column.units:
+        spellings -= {*column.names}
+    return any(
+        "".join(words) in spellings or (not exactly and words[0] in column.names)
+        for words in cells
+        if words
+    )
 
 
 def _is_units_row(cells: Sequence[str], layout: Layout) -> bool:

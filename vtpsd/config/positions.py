@@ -12,6 +12,7 @@ from vtpsd.config.ship import Site
 from vtpsd.config.tables import Table
 from vtpsd.errors import InputError
 from vtpsd.path import Array
+from vtpsd.values import FARTHEST
 
 MAX_RANGE_M = 100e3  # of a latitude and longitude from the origin; the local frame is flat
 
@@ -23,9 +24,12 @@ LONGITUDE = Column(("longitude", "lon", "long", "lng"), {"deg": 1.0, "": 1.0})
 
 def positions(table: Table, site: Site) -> Array:
     """Rows of x and y in the local frame."""
-    if X in table.numbers:
-        return np.column_stack((table.numbers[X], table.numbers[Y]))
-    return to_local(table.numbers[LATITUDE], table.numbers[LONGITUDE], site, table.error)
+    if LATITUDE in table.numbers:
+        return to_local(table.numbers[LATITUDE], table.numbers[LONGITUDE], site, table.error)
+    points = np.column_stack((table.numbers[X], table.numbers[Y]))
+    if (far := np.flatnonzero(abs(points).max(axis=1) >= FARTHEST)).size:
+        raise table.error(int(far[0]), "the position is further than any place on earth; check it")
+    return points
 
 
 def to_local(

@@ -84,7 +84,7 @@ def _gather(lines: Sequence[str], header: Header) -> tuple[list[int], dict[Colum
     places = [(place, cells[column]) for column, (place, _) in header.found.items()]
     for number, row in _rows(lines, header):
         if len(row) != width:
-            row = _fitted(number, row, width)
+            row = _fitted(number, row, header)
         numbered.append(number)
         for place, column in places:
             column.append(row[place])
@@ -148,7 +148,13 @@ def _is_whole_row(row: Sequence[str], header: Header) -> bool:
     return all(at < len(row) and math.isfinite(to_number(row[at].strip('" '))) for at in places)
 
 
-def _fitted(number: int, row: list[str], width: int) -> list[str]:
+def _fitted(number: int, row: list[str], header: Header) -> list[str]:
+    width = len(header.cells)
+    if len(row) < width and header.separator == " ":
+        raise InputError(
+            f"line {number}: has {len(row)} cells, but the header names {width}, and spaces do not "
+            "show which is missing; fill in every cell, or separate them by commas"
+        )
     beyond = "".join(row[width:]).strip()
     if beyond and not is_comment(beyond):
         raise InputError(

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import stat
+import unicodedata
 from pathlib import Path
 
 from vtpsd.errors import InputError
@@ -16,6 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = ("cp932", "cp936", "cp949", "cp950", "cp1252")  # East Asian, then Western
 
 # Western text often decodes as Shift-JIS too, but only to lone kanji and half-width kana.
 _JAPANESE = re.compile("[\u00b0\u0391-\u03c9\u2010-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}")
@@ -37,6 +39,15 @@ def read_text(file: Path, max_bytes: int) -> str:
         line = text.count("\n", 0, nul) + 1
         raise InputError(f"{file}: line {line} holds a NUL byte; save the file as plain text")
     return text
+
+
+def lookalike_at(text: str, position: int) -> str:
+    """The cure for a syntax error at a character that passes for ASCII, or is invisible."""
+    character = text[position : position + 1]
+    if character.isascii():
+        return ""
+    name = unicodedata.name(character, "control character").lower()
+    return f"the character there is U+{ord(character):04X}, {name}; retype it in plain ASCII"
 
 
 def write_text(file: Path, text: str) -> None:
@@ -88,6 +99,9 @@ def _decode(data: bytes) -> str:
 
 def _decode_code_page(data: bytes) -> str:
     """Code pages agree on ASCII, so a wrong guess garbles a remark but never changes a number."""
+    for encoding in _CODE_PAGES:  # a unit's degree sign is the one other character that matters
+        if any(f"{bracket}°".encode(encoding) in data for bracket in "(["):
+            return data.decode(encoding, errors="backslashreplace")
     try:
         text = data.decode("cp932")
     except UnicodeDecodeError:
