@@ -9,7 +9,7 @@ import typer
 
 from vtpsd.cli import desk
 from vtpsd.cli.options import ConfigOption, JsonOption, PlotOption, SetOption, print_json, settings
-from vtpsd.config.paths import read_path
+from vtpsd.config.paths import read_path, write_path
 from vtpsd.path import Path
 from vtpsd.tools.path_report import doubts
 
@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 def command(
     file: Annotated[File, typer.Argument(help="Columns x_m,y_m,heading_deg; see docs/files.md.")],
     harbour_file: desk.HarbourOption = None,
+    output: Annotated[
+        File | None, typer.Option(metavar="FILE", help="Write it in local metres and degrees.")
+    ] = None,
+    force: desk.ForceOption = False,
     config_file: ConfigOption = None,
     assignments: SetOption = None,
     plot: PlotOption = None,
@@ -29,7 +33,7 @@ def command(
 
     It warns where the hull would touch the harbour. With --harbour, that also exits 1.
     """
-    desk.check_outputs(plot)
+    desk.check_outputs(plot, output, force)
     config = settings(config_file, assignments)
     path = read_path(file, config.site, desk.note)
     harbour = desk.harbour_for(config, harbour_file)
@@ -42,9 +46,12 @@ def command(
         desk.note(
             "the clearance is not checked; in the vtpsd checkout, run: pip install '.[tools]'"
         )
+    name = harbour_file or config.site.harbour
     touches = clearance is not None and not clearance.distance_m
+    refused = touches and harbour_file is not None
+    if output and not refused:
+        write_path(output, path)
     if clearance and touches:
-        name = harbour_file or config.site.harbour
         warnings.append(
             f"the hull touches an obstacle of {name} at {desk.pose_text(clearance.pose)}"
         )
@@ -56,8 +63,10 @@ def command(
     if as_json:
         print_json(path_json(path, clearance) | {"warnings": warnings})
     else:
-        desk.print_rows(path_text(path, clearance))
-    if touches and harbour_file:
+        desk.print_rows(path_text(path, clearance, name))
+        if output:
+            print(f"\n{output} was not written." if refused else f"\nWrote {output}.")
+    if refused:
         raise typer.Exit(1)
 
 
@@ -73,7 +82,7 @@ def path_json(path: Path, clearance: "Clearance | None") -> dict[str, object]:
     }
 
 
-def path_text(path: Path, clearance: "Clearance | None") -> dict[str, str]:
+def path_text(path: Path, clearance: "Clearance | None", harbour: File | str) -> dict[str, str]:
     legs, switch = np.diff(path.distance), path.switch_index
     rows = {
         "Poses": f"{len(path):,}"
@@ -87,5 +96,6 @@ def path_text(path: Path, clearance: "Clearance | None") -> dict[str, str]:
         to_go = path.length_m - path.distance[switch]
         rows["Switching point"] = f"{desk.pose_text(path.pose(switch))}; {to_go:.1f} m to go"
     if clearance:
+        rows["Harbour"] = str(harbour)
         rows["Clearance"] = f"{clearance.distance_m:.2f} m, at {desk.pose_text(clearance.pose)}"
     return rows

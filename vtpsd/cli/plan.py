@@ -1,6 +1,7 @@
 """`vtpsd plan`."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -75,10 +76,13 @@ def command(
 
     least = result.clearance if request.harbour else None
     duration, wind = result.motion.duration_s, _covered_wind(request)
+    warnings = list(_warnings(request))
+    desk.warn(warnings)
     if as_json:
-        print_json(path_json(result.path, least) | {"duration_s": duration, "wind_m_s": wind})
+        figures = {"duration_s": duration, "wind_m_s": wind, "warnings": warnings}
+        print_json(path_json(result.path, least) | figures)
         return
-    rows = path_text(result.path, least)
+    rows = path_text(result.path, least, harbour_file or config.site.harbour)
     rows["Duration"] = f"{duration:.0f} s at the planned forces; the daemon sets its own speeds"
     rows["Wind margin"] = f"{request.margin:.0%} of the force"
     if wind is not None:
@@ -100,6 +104,16 @@ def _check(request: Request) -> None:
         if not low <= value <= high
     ]:
         raise InputError(*problems)
+
+
+def _warnings(request: Request) -> Iterator[str]:
+    if not request.harbour:
+        yield "there is no harbour, so the path takes all water to be open; give --harbour"
+    elif request.config.control.law == "paper":
+        yield (
+            "the paper law cuts corners and overshoots, often by more than the clearance; "
+            "sail this path with the precision law, or try it first with `vtpsd sim`"
+        )
 
 
 def _covered_wind(request: Request) -> float | None:

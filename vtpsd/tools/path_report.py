@@ -36,7 +36,27 @@ def doubts(path: Path, config: Config) -> Iterator[str]:
             f"pose {askew[0] + 1} does not point along the track, but in transit the ship only "
             "steers ahead; start docking before it"
         )
-    if area := config.safety.area_m:
-        points = enumerate(zip(path.x.tolist(), path.y.tolist(), strict=True), 1)
-        if outside := next((number for number, (x, y) in points if not contains(area, x, y)), 0):
-            yield f"pose {outside} is outside safety.area_m; move it, or widen the area"
+    if config.control.law == "paper":
+        yield from _long_look_ahead(path, config)
+    if (outside := first_outside_area(path, config)) is not None:
+        yield f"pose {outside + 1} is outside safety.area_m; move it, or widen the area"
+
+
+def first_outside_area(path: Path, config: Config) -> int | None:
+    if not (area := config.safety.area_m):
+        return None
+    points = enumerate(zip(path.x.tolist(), path.y.tolist(), strict=True))
+    return next((index for index, (x, y) in points if not contains(area, x, y)), None)
+
+
+def _long_look_ahead(path: Path, config: Config) -> Iterator[str]:
+    """The paper's law counts its look-ahead in waypoints, so their spacing is part of its tuning."""
+    count = config.control.reference.look_ahead
+    here = np.arange(path.switch_index or 0, len(path))
+    reach = path.distance[np.minimum(here + count, len(path) - 1)] - path.distance[here]
+    if reach.max() > config.ship.length_m:
+        yield (
+            f"the paper law aims {count} poses ahead, which is {reach.max():.1f} m from pose "
+            f"{here[reach.argmax()] + 1}, so it cuts corners and overshoots; "
+            "add poses in between, or lower control.reference.look_ahead"
+        )

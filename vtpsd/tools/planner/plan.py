@@ -11,6 +11,7 @@ from scipy.interpolate import CubicHermiteSpline
 from vtpsd.errors import RefusedError
 from vtpsd.path import Array, Path
 from vtpsd.tools.clearance import Clearance, least_clearance
+from vtpsd.tools.path_report import first_outside_area
 from vtpsd.tools.planner.corridor import walls_around
 from vtpsd.tools.planner.optimal import Motion, optimise
 from vtpsd.tools.planner.request import Request
@@ -50,9 +51,10 @@ def plan(request: Request, progress: Progress = lambda done: None) -> Plan:
         if not (route := search(request, water)):
             continue
         best = _refined(request, water, _first_motion(request, *route), progress)
-        if best and best.clearance.distance_m >= request.clearance_m:
+        if not best:
+            reason = _no_motion(request)
+        elif not (reason := _flaw(request, best)):
             return best
-        reason = _shortfall(request, best)
     raise RefusedError(reason)
 
 
@@ -113,11 +115,22 @@ def _turned(velocities: Array, yaw: Array) -> Array:
     return np.column_stack((turned.real, turned.imag, velocities[:, 2]))
 
 
-def _shortfall(request: Request, best: Plan | None) -> str:
-    if not best:
-        cure = "start slower, or lower --margin" if request.speed_m_s else "try another start"
-        return f"found a way to the berth, but no motion along it within the ship's forces; {cure}"
+def _no_motion(request: Request) -> str:
+    cure = "start slower, or lower --margin" if request.speed_m_s else "try another start"
+    return f"found a way to the berth, but no motion along it within the ship's forces; {cure}"
+
+
+def _flaw(request: Request, best: Plan) -> str:
+    """Why a plan may not be sailed, by checks that do not trust the optimiser; or nothing."""
+    if (outside := first_outside_area(best.path, request.config)) is not None:
+        pose = best.path.pose(outside)
+        return (
+            f"the best path that was found leaves safety.area_m at x {pose.x:z.1f} m, "
+            f"y {pose.y:z.1f} m; widen the area, or choose another start"
+        )
     pose, gap = best.clearance.pose, best.clearance.distance_m
+    if gap >= request.clearance_m:
+        return ""
     outcome = f"leaves only {gap:.2f} m" if gap else "touches an obstacle"
     return (
         f"the best path that was found {outcome} at x {pose.x:z.1f} m, y {pose.y:z.1f} m, and the "

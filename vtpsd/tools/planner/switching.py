@@ -9,6 +9,8 @@ from vtpsd.path import Path
 from vtpsd.tools.planner.request import Request
 
 _GENTLE = math.radians(12)  # between the bow, the track and the line of sight
+_SWING = math.radians(50)  # the ship may start this far off its line of sight, in open water
+_SWING_ROOM = 3.0  # ship lengths that such a swing may take, ahead and to either side
 _SEA_ROOM = 1.0  # ship lengths on either side of the track, beyond the clearance
 _SHORTEST = 3.0  # ship lengths; a shorter transit saves no time
 _OVERSPEED = 1.3  # the speed in transit over the approach speed
@@ -22,9 +24,13 @@ def switch_index(request: Request, water: shapely.Polygon, path: Path) -> int | 
     bow = np.exp(1j * path.yaw)
     sight, track = np.angle((aims - points) / bow), np.angle(np.gradient(points) / bow)
     room = shapely.distance(shapely.points(path.x, path.y), water.boundary)
-    gentle = (abs(sight) < _GENTLE) & (abs(track) < _GENTLE)
-    gentle &= room > _SEA_ROOM * length + request.clearance_m
-    gentle[-1] = False
+    room -= request.clearance_m
+    gentle = (abs(sight) < _GENTLE) & (abs(track) < _GENTLE) & (room > _SEA_ROOM * length)
+    swinging = ~gentle & (abs(sight) < _SWING) & (abs(track) < _SWING / 2)
+    swinging &= (path.distance < _SWING_ROOM * length) & (room > _SWING_ROOM * length)
+    steerable = gentle | swinging
+    steerable[-1] = False
     speed = max(_OVERSPEED * control.precision.approach_speed_m_s, request.speed_m_s)
-    transit_m = path.distance[gentle.argmin()] - request.stopping(speed)[1][-1]
-    return int(path.distance.searchsorted(transit_m)) if transit_m > _SHORTEST * length else None
+    transit_m = path.distance[steerable.argmin()] - request.stopping(speed)[1][-1]
+    steady_m = transit_m - path.distance[swinging].max(initial=0.0)
+    return int(path.distance.searchsorted(transit_m)) if steady_m > _SHORTEST * length else None
