@@ -81,7 +81,8 @@ def command(
     if plot:
         from vtpsd.tools.pictures import plot_scale
 
-        plot_scale(new, _validated(old, scaled_settings(old, Ratios(ratios.length))), plot)
+        similar = scaled_settings(old, Ratios(ratios.length, ratios.density))
+        plot_scale(new, _validated(old, similar), plot)
     if as_json:
         print_json({"settings": changes, "warnings": warnings})
     else:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from vtpsd.config.harbour import Harbour
 from vtpsd.config.schema import Config
@@ -23,7 +24,7 @@ if TYPE_CHECKING:  # these need more than matplotlib
     from vtpsd.tools.planner.plan import Plan
     from vtpsd.tools.planner.request import Request
 
-_MOST_HULLS = 40
+_MOST_HULLS = 12
 
 
 def plot_fit(fit: Fit, file: File) -> None:
@@ -40,7 +41,7 @@ def plot_fit(fit: Fit, file: File) -> None:
         plane = fit.forces_at(grid)[..., axis]
         lines = above.contour(grid[..., 0], grid[..., 1], plane, colors=GREY, linewidths=0.7)
         above.clabel(lines, fmt="%g N", fontsize=8)
-        above.plot(*angles.T, "o", color=BLUE, label="rows")
+        above.plot(*angles.T, "o", color=BLUE, label="rows of the table")
         above.plot(port, starboard, "*", color=RED, markersize=14, label="hover")
         above.set(xlabel="port rudder (°)", ylabel="starboard rudder (°)")
         above.set_title(f"{('Surge', 'Sway')[axis]} force, R² = {fit.r_squared[axis]:.3f}")
@@ -88,24 +89,25 @@ def plot_plan(plan: "Plan", request: "Request", file: File) -> None:
 
 
 def plot_capability(winds: Sequence[Capability], drift_m_s: float, file: File) -> None:
-    figure = new_figure("Steady wind that the ship can hold (m/s), by where it comes from", 8, 8.5)
+    figure = new_figure("Steady wind that the ship can hold, by where it comes from", 8, 8.5)
     axes = _compass(figure)
     ring = [*winds, winds[0]]
     angles = np.radians([wind.from_deg for wind in ring])
     intact, drifting = [w.intact_m_s for w in ring], [w.drifting_m_s for w in ring]
     axes.fill(angles, intact, facecolor=BLUE + "30", edgecolor=BLUE, linewidth=2, label="intact")
     holds = [wind.without_thruster_m_s for wind in ring]
-    axes.plot(angles, holds, color=RED, linewidth=2, label="without the thruster")
+    axes.plot(angles, holds, color=RED, linewidth=2, label="without the thruster, in place")
     label = f"without the thruster, drifting sideways at up to {drift_m_s:g} m/s"
     axes.plot(angles, drifting, "--", color=ORANGE, label=label)
     axes.set_ylim(bottom=0)
+    axes.yaxis.set(major_locator=MaxNLocator(4), major_formatter="{x:g} m/s")
     figure.legend(loc="outside lower center", frameon=False)
     save_figure(figure, file)
 
 
 def plot_scale(new: Config, similar: Config, file: File) -> None:
     """The force that the new ship has in each direction, beside that of a similar ship."""
-    title = f"Force without turning (N) of the {new.ship.length_m:g} m ship, by unvalidated scaling"
+    title = f"Force that the {new.ship.length_m:g} m ship has without turning (unvalidated scaling)"
     figure = new_figure(title, 8, 8.5)
     axes, angles = _compass(figure), np.radians(range(361))
     for config, style in (
@@ -115,6 +117,7 @@ def plot_scale(new: Config, similar: Config, file: File) -> None:
         reach = ActuatorModel(config).reach
         axes.fill(angles, [reach((np.cos(a), np.sin(a), 0.0)) for a in angles], lw=2, **style)
     axes.set_ylim(bottom=0)
+    axes.yaxis.set(major_locator=MaxNLocator(5), major_formatter=EngFormatter("N"))
     figure.legend(loc="outside lower center", frameon=False, ncols=2)
     save_figure(figure, file)
 
@@ -127,7 +130,7 @@ def _compass(figure: Figure) -> PolarAxes:
     names = {0: "ahead", 90: "starboard", 180: "astern", 270: "port"}
     axes.set_thetagrids(range(0, 360, 30), [names.get(d, f"{d}°") for d in range(0, 360, 30)])
     axes.tick_params(axis="x", pad=18)
-    axes.set_rlabel_position(45)
+    axes.set_rlabel_position(105)
     return axes
 
 
@@ -139,7 +142,7 @@ def _chart(
     drawing.draw_harbour(axes, harbour)
     drawing.draw_path(axes, path)
     travel = path.distance + ship.length_m / 2 * np.append(0, abs(np.diff(path.yaw)).cumsum())
-    marks = np.arange(0, travel[-1], max(ship.length_m / 2, travel[-1] / _MOST_HULLS))
+    marks = np.arange(0, travel[-1], max(ship.length_m / 4, travel[-1] / _MOST_HULLS))
     for index in np.unique(travel.searchsorted(marks[1:])):
         drawing.draw_hull(axes, ship, path.pose(index))
     drawing.draw_hull(axes, ship, path.pose(0), edgecolor=BLUE, linewidth=1.5, label="start")
@@ -147,5 +150,9 @@ def _chart(
     if clearance:
         label = f"least clearance, {clearance.distance_m:.2f} m"
         drawing.draw_hull(axes, ship, clearance.pose, edgecolor=RED, linewidth=1.2, label=label)
-    axes.margins(0.15)
+    around = ship.length_m * np.array([[-1.2], [1.2]])  # so that the nearest obstacles show
+    axes.update_datalim(
+        [np.min((path.y, path.x), axis=1), np.max((path.y, path.x), axis=1)] + around
+    )
+    axes.autoscale_view()
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
