@@ -39,6 +39,8 @@ def command(
     print(
         f"\nIntact, the ship holds {weakest.intact_m_s:.2f} m/s from any direction; it is weakest "
         f"at {weakest.from_deg:g} degrees.\nThat takes all of its force, and leaves none for gusts."
+        "\nThe force matrix overstates the force astern past 90 degrees of rudder, so expect less"
+        "\nthan this in a wind from astern."
         "\nWithout the thruster it holds only where the rudders alone balance the wind. Up to the"
         f"\nwind under 'drifts', it can keep its heading and drift sideways at under {drift:g} m/s."
     )

@@ -14,36 +14,6 @@ CAVEAT = (
     "Take the result as a starting point for trials."
 )
 
-# Angles and shares, and what belongs to the site, the sensors or the computer. `*` is any name.
-UNSCALED = (
-    "format_version",
-    "site.*",
-    "rudders.hover_deg",
-    "rudders.*_range_deg",
-    "control.rate_hz",
-    "control.limits.*_deg",
-    "control.precision.braking_margin",
-    "control.precision.heading_priority",
-    "control.precision.sensor_noise",
-    "control.reference.look_ahead",
-    "control.arrival.heading_deg",
-    "safety.tick_timeout_s",
-    "safety.dead_man_s",
-    "safety.heading_error_deg",
-    "safety.area_m",
-    "gnss.min_receivers",
-    "gnss.qualities",
-    "gnss.max_sigma_m",
-    "gnss.rejoin_s",
-    "gyro.*",
-    "*.timeout_s",
-    "*.baud",
-    "actuators.follow_tolerance_deg",
-    "actuators.maestro.*.channel",
-    "actuators.maestro.*_rudder.calibration",
-    "recorder.max_mb",
-)
-
 _SIMILAR = 1.25  # forces within this factor of a similar ship's suit the scaled gains
 
 Factor = float | tuple[float, ...]  # a tuple has one for each item, or for each column of a table
@@ -110,7 +80,10 @@ class Ratios:
 
 
 def factors(config: Config, ratios: Ratios) -> dict[str, Factor]:
-    """What each setting that scales is multiplied by."""
+    """What each setting that scales is multiplied by.
+
+    Angles and shares stay, as does what belongs to the site, the sensors or the computer.
+    """
     length, time, force = ratios.length, ratios.time, ratios.force
     speed, moment = length / time, force * length
     stiffness = force / length, force / length, moment
