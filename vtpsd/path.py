@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,11 @@ from vtpsd.values import FARTHEST, Pose, clip, wrap
 
 Array = NDArray[np.float64]
 
+_BLOCK = 256  # legs that a search rules out at once
 
-class Place(NamedTuple):
+
+@dataclass(slots=True)
+class Place:
     """The point of a path that is nearest to a ship."""
 
     index: float  # fractional, between two waypoints
@@ -102,24 +105,30 @@ class Path:
             yaw + along * (self.yaw.item(end) - yaw),
         )
 
-    def project(self, x: float, y: float) -> Array:
-        """For each leg: the gap to a point, and how far along the leg (0..1) the gap is least."""
-        xs, ys = self.x, self.y
-        if len(xs) == 1:
-            return np.array([[math.hypot(x - xs[0], y - ys[0])], [0.0]])
-        dx, dy, px, py = xs[1:] - xs[:-1], ys[1:] - ys[:-1], x - xs[:-1], y - ys[:-1]
-        along = ((px * dx + py * dy) / (dx * dx + dy * dy + 1e-18)).clip(0, 1)
-        return np.array([np.sqrt((px - along * dx) ** 2 + (py - along * dy) ** 2), along])
-
     def join(self, x: float, y: float, slack_m: float) -> tuple[float, float]:
         """Where a ship joins the path, as a fractional waypoint index, and the gap to there.
 
         Of the passes that come within `slack_m` of being the nearest, it takes the first, so that
         a path which ends near its start is sailed whole.
         """
-        gaps, along = self.project(x, y)
+        if len(self) == 1:
+            return 0.0, math.hypot(x - self.x.item(0), y - self.y.item(0))
+        legs = self._legs_near(x, y, slack_m)
+        x0, y0 = self.x[legs], self.y[legs]
+        dx, dy, px, py = self.x[legs + 1] - x0, self.y[legs + 1] - y0, x - x0, y - y0
+        along = ((px * dx + py * dy) / (dx * dx + dy * dy + 1e-18)).clip(0, 1)
+        gaps = np.hypot(px - along * dx, py - along * dy)
         near = gaps <= gaps.min() + slack_m
         start = int(near.argmax())
         end = len(near) if near[start:].all() else start + int(near[start:].argmin())
-        leg = start + int(np.argmax(gaps[start:end] <= gaps[start:end].min() + 1e-9))
-        return leg + float(along[leg]), float(gaps[leg])
+        best = start + int(np.argmax(gaps[start:end] <= gaps[start:end].min() + 1e-9))
+        return float(legs[best] + along[best]), float(gaps[best])
+
+    def _legs_near(self, x: float, y: float, slack_m: float) -> NDArray[np.intp]:
+        """All that may be within `slack_m` of the nearest, so that a long path costs little."""
+        count = len(self) - 1
+        starts = np.arange(0, count, _BLOCK)
+        gaps = np.hypot(self.x[starts] - x, self.y[starts] - y)
+        lengths = np.diff(self.distance[starts], append=self.length_m)
+        legs = (starts[gaps - lengths <= gaps.min() + slack_m, None] + np.arange(_BLOCK)).ravel()
+        return legs[legs < count]

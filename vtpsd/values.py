@@ -42,7 +42,7 @@ class State:
 
 @dataclass(frozen=True, slots=True)
 class Command:
-    """What the actuators are told (delta_p, delta_s, n_B, n). Positive `bow_rps` is to starboard."""
+    """What the actuators are told (delta_p, delta_s, n_B, n). Positive n_B is to starboard."""
 
     port_deg: float
     starboard_deg: float

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vtpsd.config.shipped import EXAMPLE_CONFIG, SYSTEM_CONFIG
+from vtpsd.config.shipped import EXAMPLE_CONFIG
 from vtpsd.errors import InputError
 from vtpsd.values import Pose
 
@@ -25,11 +25,6 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as PNG, SVG or PDF.")
 ]
-
-
-def onboard_file(file: Path | None) -> Path:
-    """The settings file of a command that runs on the ship: by default, the installed one."""
-    return file or (SYSTEM_CONFIG if SYSTEM_CONFIG.exists() else EXAMPLE_CONFIG)
 
 
 def settings(file: Path | None, assignments: list[str] | None) -> "Config":

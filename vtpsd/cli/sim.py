@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from vtpsd.cli.desk import check_outputs, note
 from vtpsd.cli.figures import print_figures
 from vtpsd.cli.options import ConfigOption, JsonOption, PlotOption, SetOption, print_json
 from vtpsd.cli.progress import progress_bar
@@ -33,15 +34,11 @@ def command(
 
     Exits 1 if the ship did not arrive, or a fault ended the run.
     """
-    if plot:  # before the run, so that a missing extra or a bad name costs no time
-        from vtpsd.tools.drawing import check_picture_file
-        from vtpsd.tools.plots import plot_run
-
-        check_picture_file(plot)
+    check_outputs(plot)
     chosen = load_scenario(scenario)
     settings = chosen.config(config, parse_overrides(assignments or ()))
     seed = chosen.script.seed if seed is None else seed
-    order = chosen.first_order(settings)
+    order = chosen.first_order(settings, note)
     title = f"{chosen.name}, {settings.control.law} law, seed {seed} (simulated)"
 
     started = time.perf_counter()
@@ -51,6 +48,8 @@ def command(
     speed = chosen.script.duration_s / (time.perf_counter() - started)
 
     if plot:
+        from vtpsd.tools.plots import plot_run
+
         plot_run(run.track, settings, plot, title)
     if as_json:
         print_json(

@@ -46,7 +46,7 @@ def _rudder_ranges(rudders: Rudders, control: Control) -> Iterator[str]:
                 f"it must lie inside control.limits.{side}_deg, {list(near)}"
             )
         if not full[0] < 0 < full[1]:
-            yield f"rudders.{side}_range_deg is {list(full)}; it must reach both sides of 0 to steer"
+            yield f"rudders.{side}_range_deg is {list(full)}; steering needs both sides of 0"
 
 
 def _propeller_speeds(propeller: Propeller, control: Control) -> Iterator[str]:

@@ -82,7 +82,7 @@ class Precision(Section):
     response_time_s: Positive = setting("Time scale of the position loop; shorter is stiffer")
     approach_speed_m_s: Positive = setting("Fastest that the ship is driven along a path")
     braking_margin: Number = setting(
-        "Share of the modelled force that plans leave unused", 0.65, ge=0.1, le=0.9
+        "Share of the modelled force that planned braking leaves unused", 0.65, ge=0.1, le=0.9
     )
     heading_priority: Number = setting(
         "When force runs short: 0 keeps the position, 1 the heading", 0.5, ge=0, le=1

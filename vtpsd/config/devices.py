@@ -15,7 +15,9 @@ WIND = "wind"
 ACTUATORS = "actuators"
 RECORDER = "recorder"
 
-Timeout = Annotated[Number, Field(ge=0.025, le=10)]  # USB adapters hold bytes for up to 16 ms
+Timeout = Annotated[
+    float, Field(strict=True, ge=0.025, le=10)
+]  # USB adapters hold bytes for up to 16 ms
 
 
 def gnss_source(name: str) -> str:

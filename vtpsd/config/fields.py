@@ -17,6 +17,13 @@ def setting(description: str, default: Any = ..., **limits: Any) -> Any:
     return Field(default, description=description, **limits)
 
 
+def _workable(number: float) -> float:
+    """Not a `Field` limit, which would replace the limits that each setting gives."""
+    if abs(number) > 1e15:
+        raise ValueError(f"is {number:g}, which is too large to work with; check its unit")
+    return number
+
+
 def _rising(span: tuple[float, float]) -> tuple[float, float]:
     if span[0] >= span[1]:
         raise ValueError(f"is {list(span)}; put the lower limit first")
@@ -36,9 +43,9 @@ def _beside_the_file(name: str, info: ValidationInfo) -> str:
     return str(Path(folder, name)) if name and folder else name
 
 
-Number = Annotated[float, Strict(), Field(ge=-1e15, le=1e15)]
-Positive = Annotated[float, Strict(), Field(gt=0, le=1e15)]
-NonNegative = Annotated[float, Strict(), Field(ge=0, le=1e15)]
+Number = Annotated[float, Strict(), AfterValidator(_workable)]
+Positive = Annotated[float, Strict(), Field(gt=0), AfterValidator(_workable)]
+NonNegative = Annotated[float, Strict(), Field(ge=0), AfterValidator(_workable)]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
 Pair = tuple[Number, Number]

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from vtpsd.config.consistency import inconsistencies
 from vtpsd.config.problems import describe, table_in
 from vtpsd.config.schema import Config
-from vtpsd.config.text import read_text
+from vtpsd.config.text import lookalike_at, read_text
 from vtpsd.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -50,10 +50,14 @@ def make_config(data: Mapping[str, Any], file: Path) -> Config:
 
 
 def read_toml(file: Path) -> dict[str, Any]:
+    text = read_text(file, MAX_TOML_BYTES)
     try:
-        return tomli.loads(read_text(file, MAX_TOML_BYTES))
-    except (tomli.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{file}: not valid TOML: {error}; correct that line") from None
+        return tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
+        cure = lookalike_at(error.doc, error.pos) or "correct that line"
+        raise InputError(f"{file}: not valid TOML: {error}; {cure}") from None
+    except RecursionError:
+        raise InputError(f"{file}: its lists or tables nest too deeply; flatten them") from None
 
 
 def validate(model: type[Model], data: Mapping[str, Any], file: Path) -> Model:

@@ -63,7 +63,7 @@ def _describe(error: ErrorDetails, model: type[BaseModel]) -> str:
         return f"{key} has {len(value)} values; it needs {needed}{names[0] if names else ''}"
     if kind == "value_error":
         return f"{key} {context['error']}".strip()
-    if key == "format_version":
+    if key == "format_version" and isinstance(value, int) and value > 0:
         return f"{key} is {_shown(value)}; this vtpsd reads {context['expected']}: upgrade vtpsd"
     cure = _CURES[kind].format(**context) if kind in _CURES else error["msg"]
     return f"{key} is {'hidden' if key.endswith('token') else _shown(value)}; {cure}"

@@ -1,13 +1,14 @@
 """The paper's linear model from commands to forces, and its inverse."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from vtpsd.config.schema import Config
 from vtpsd.values import ZERO, Command, Vector, clip
 
-Matrix = tuple[Vector, Vector, Vector]
+Matrix = Sequence[Sequence[float]]  # plain lists: at this size, numpy is the slower
 
 
 def multiply(matrix: Matrix, vector: Vector) -> Vector:
@@ -26,8 +27,8 @@ class ActuatorModel:
         coefficients[2, 2] = thruster.force_n_per_rps2
         configuration = np.array([[1, 0, 0], [0, 1, 1], [0, rudders.x_m, thruster.x_m]])  # T
         combined = configuration @ coefficients
-        self.matrix: Matrix = tuple(map(tuple, combined.tolist()))  # Z = T V
-        self.inverse: Matrix = tuple(map(tuple, np.linalg.inv(combined).tolist()))
+        self.matrix: Matrix = combined.tolist()  # Z = T V
+        self.inverse: Matrix = np.linalg.inv(combined).tolist()
 
         port, starboard = self._hover = rudders.hover_deg
         bow = thruster.max_rps**2

@@ -27,7 +27,7 @@ class Controller:
         """Go to a pose and keep it."""
         if not plausible(pose.x, pose.y, pose.yaw):
             raise InputError(f"cannot hold {pose}; give three finite numbers")
-        self._give(pose)
+        self._give(Pose(float(pose.x), float(pose.y), float(pose.yaw)))
 
     def dock(self, poses: Iterable[Pose], *, switch_index: int | None = None) -> None:
         """Sail through poses and hold the last. Up to `switch_index`, if given, it is a transit.
@@ -54,8 +54,9 @@ class Controller:
         """
         if not 0 <= dt < math.inf:
             raise InputError(f"dt is {dt}; give the seconds since the last step")
-        limiter = self._limiter
-        usable = plausible(state.x, state.y, state.yaw, state.u, state.v, state.r)
+        numbers = state.x, state.y, state.yaw, state.u, state.v, state.r
+        state, dt = State(*map(float, numbers)), float(dt)  # callers often have numpy's scalars
+        limiter, usable = self._limiter, plausible(*numbers)
         self._state = state if usable else None
         if not usable or dt > _LONGEST_GAP * self._config.period_s:
             self._forget_motion()

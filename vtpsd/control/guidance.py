@@ -6,7 +6,7 @@ from typing import NamedTuple
 from vtpsd.config.schema import Config
 from vtpsd.control.actuators import ActuatorModel
 from vtpsd.control.dynamics import Hull
-from vtpsd.control.speed_plan import SpeedPlan, Station
+from vtpsd.control.speed_plan import SpeedPlan, Station, firm_share
 from vtpsd.path import Path
 from vtpsd.values import ZERO, Pose, State, Vector, clip, rotate, wrap
 
@@ -19,11 +19,6 @@ class Target(NamedTuple):
     pose: Pose
     velocity: Vector = ZERO
     acceleration: Vector = ZERO
-
-
-def firm_share(config: Config) -> float:
-    """The share of the modelled force to count on when it matters: half the margin is spent."""
-    return 1 - config.control.precision.braking_margin / 2
 
 
 def stopping_distance(config: Config, state: State) -> float:

@@ -40,14 +40,14 @@ class Crossfade:
     def __init__(self) -> None:
         self._last = self._gap = ZERO
         self._time_s = 1.0
-        self._begun = False
+        self.beginning = False
 
     def begin(self, time_s: float) -> None:
-        self._begun, self._time_s = True, time_s
+        self.beginning, self._time_s = True, time_s
 
     def apply(self, force: Vector, dt: float) -> Vector:
-        if self._begun:
-            self._begun, self._gap = False, subtract(self._last, force)
+        if self.beginning:
+            self.beginning, self._gap = False, subtract(self._last, force)
         elif self._gap is not ZERO:
             self._gap = approach(self._gap, ZERO, dt, self._time_s)
         self._last = add(force, self._gap)

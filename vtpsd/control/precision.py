@@ -8,10 +8,11 @@ from vtpsd.control.allocation import Allocator
 from vtpsd.control.dynamics import Hull
 from vtpsd.control.effort import Effort
 from vtpsd.control.filters import approach
-from vtpsd.control.guidance import Guidance, Target, firm_share
+from vtpsd.control.guidance import Guidance, Target
 from vtpsd.control.limits import saturate
 from vtpsd.control.observer import Observer
 from vtpsd.control.pid import Crossfade, Pid
+from vtpsd.control.speed_plan import firm_share
 from vtpsd.path import Path
 from vtpsd.values import (
     ZERO,
@@ -105,8 +106,11 @@ class PrecisionLaw:
         demand = self._crossfade.apply(self._demand(target, error, state, disturbance, dt), dt)
         allocation = self._allocator.allocate(demand, applied, dt)
         stray = math.hypot(error[0], error[1])
-        saturated = self._falls_short(subtract(demand, allocation.delivered), dt)
-        if not saturated and stray < self._settings.path_tolerance_m / 3:
+        short = self._falls_short(subtract(demand, allocation.delivered), dt)
+        close = (
+            math.hypot(stray, error[2] * self._hull.lever_m) < self._settings.path_tolerance_m / 2
+        )
+        if close and not short:
             self._pid.integrate(error, dt, self._config.control.limits)
         return allocation.command, Effort(
             target.pose,
@@ -117,7 +121,7 @@ class PrecisionLaw:
             demand=demand,
             delivered=allocation.delivered,
             disturbance=disturbance,
-            saturated=saturated,
+            saturated=short and not close,  # a centimetre of error can take all the force
             solver_failed=allocation.solver_failed,
         )
 
@@ -168,8 +172,10 @@ class PrecisionLaw:
         excess = state.u - u, state.v - v, state.r - target.velocity[2]
         stoppable = _vector([self._stoppable(axis, error[axis]) for axis in range(3)])
         feedback = subtract(self._pid.force(stoppable, excess), disturbance)
-        smoothing_s = _SMOOTHING_TIME * self._settings.response_time_s
-        self._feedback = approach(self._feedback, feedback, dt, smoothing_s)
+        if not self._crossfade.beginning:  # which must see the whole change at once, to hide it
+            smoothing_s = _SMOOTHING_TIME * self._settings.response_time_s
+            feedback = approach(self._feedback, feedback, dt, smoothing_s)
+        self._feedback = feedback
 
         ahead, starboard = rotate(target.acceleration[0], target.acceleration[1], -state.yaw)
         inertia = (
@@ -178,7 +184,7 @@ class PrecisionLaw:
             hull.mass[2] * target.acceleration[2],
         )
         forward = add(inertia, hull.resistance(state.u, state.v, state.r))
-        return saturate(add(forward, self._feedback), limits)
+        return saturate(add(forward, feedback), limits)
 
     def _stoppable(self, axis: int, error: float) -> float:
         """The error, shrunk so that the PID closes it no faster than the ship can stop.

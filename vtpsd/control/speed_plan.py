@@ -16,6 +16,14 @@ _WINDOW = 400  # samples planned at once, so that a long path costs no more than
 _KERNEL = np.array([1, 2, 3, 2, 1]) / 9  # rounds a corner within 2% of the ship's length
 
 
+def firm_share(config: Config) -> float:
+    """The share of the modelled force to count on where the ship can still make up for a lack.
+
+    Half the margin is spent. Only the planned braking, which has no second chance, keeps it all.
+    """
+    return 1 - config.control.precision.braking_margin / 2
+
+
 class Station(NamedTuple):
     """The plan at one point. Derivatives are of x, y and yaw by progress."""
 
@@ -33,8 +41,8 @@ class SpeedPlan:
     def __init__(self, config: Config, path: Path, in_transit: bool = False) -> None:
         """In transit, the bends before the switching point are left to ordinary steering."""
         self._path, self._hull, self._model = path, Hull(config.ship), ActuatorModel(config)
-        self._usable = 1 - config.control.precision.braking_margin
-        steps = np.hypot(np.diff(path.distance), self._hull.lever_m * np.diff(path.yaw))
+        self._usable, self._firm = 1 - config.control.precision.braking_margin, firm_share(config)
+        steps = np.sqrt(np.diff(path.distance) ** 2 + (self._hull.lever_m * np.diff(path.yaw)) ** 2)
         self._progress = np.concatenate(([0.0], np.cumsum(steps)))
         self.end = float(self._progress[-1])
         self._bends_from = self.progress_at(path.switch_index or 0) if in_transit else -math.inf
@@ -90,15 +98,15 @@ class SpeedPlan:
         return pose + np.outer(self.lead_in(), np.minimum(grid, 0.0))
 
     def _bend_speeds(self, velocity: Array, acceleration: Array) -> Array:
-        """The speed at which turning and side drag take up the usable force."""
+        """The speed at which turning and side drag take up the firm share of the force."""
         hull, (u, v, r) = self._hull, velocity
         mass = np.array(hull.mass)[:, None]
         changing = acceleration + np.array([v * r, -u * r, 0 * r])
         coriolis = np.array([-mass[1] * v * r, mass[0] * u * r, 0 * r])
         across = np.array([[0], [1], [1]]) * velocity  # surge drag only slows the ship down
         drag = np.array(hull.quadratic_drag)[:, None] * across * np.abs(across)
-        square = self._load(mass * changing + coriolis + drag) / self._usable
-        linear = self._load(np.array(hull.linear_drag)[:, None] * across) / self._usable
+        square = self._load(mass * changing + coriolis + drag) / self._firm
+        linear = self._load(np.array(hull.linear_drag)[:, None] * across) / self._firm
         speeds: Array = 2 / (linear + np.sqrt(linear**2 + 4 * square) + 1e-9)
         return speeds
 

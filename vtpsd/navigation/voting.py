@@ -74,12 +74,16 @@ class Vote:
         return back
 
     def _settle(self) -> Dispute | None:
-        """Blame a minority of receivers or the gyro: whichever leaves less unexplained."""
+        """Blame a minority of receivers or the gyro: whichever leaves less unexplained.
+
+        A close call goes against the gyro, because a dispute is judged afresh at the next tick.
+        """
         voters, tolerance = self.voters, self._gnss.tolerance_m
         turn = best_turn(voters)
         for size in range(len(voters) - 1, len(voters) // 2, -1):
             majority = min(combinations(voters, size), key=scatter)
-            if spread(majority) <= tolerance and scatter(majority) < turn.misfit:
+            plainly = scatter(majority) + (tolerance / 5) ** 2 < turn.misfit
+            if plainly and spread(majority) <= tolerance:
                 for voter in voters:
                     if voter not in majority:
                         self.drop(voter.source, "disagrees with the others")

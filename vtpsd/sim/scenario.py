@@ -14,6 +14,7 @@ from vtpsd.config.load import flattened, load_config, read_toml, validate
 from vtpsd.config.paths import read_path
 from vtpsd.config.schema import Config
 from vtpsd.config.shipped import ETC, EXAMPLE_CONFIG
+from vtpsd.config.tables import Note, unheard
 from vtpsd.errors import InputError
 from vtpsd.sim.mishaps import Mishap
 from vtpsd.sim.particulars import Deviations, Particulars
@@ -100,10 +101,10 @@ class Scenario:
                 )
         return config
 
-    def first_order(self, config: Config) -> Order:
+    def first_order(self, config: Config, note: Note = unheard) -> Order:
         script = self.script
         if script.path:
-            return Dock(read_path(_find(script.path, "paths", self.file), config.site))
+            return Dock(read_path(_find(script.path, "paths", self.file), config.site, note))
         if script.hold:
             return Hold(Pose(*script.hold[:2], math.radians(script.hold[2])))
         return Hold(script.start.state.pose)

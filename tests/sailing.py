@@ -1,0 +1,92 @@
+"""Two ways to close the loop on virtual time: round the library, and round the daemon's core."""
+
+import math
+from collections import deque
+from random import Random
+
+import numpy as np
+
+import vtpsd
+from vtpsd import Command, Pose, State
+from vtpsd.sim.mishaps import Mishap
+from vtpsd.sim.particulars import Deviations
+from vtpsd.sim.runner import Voyage
+from vtpsd.sim.scenario import Start, load_scenario
+from vtpsd.sim.sensors import Sensors
+from vtpsd.sim.ship import Ship
+from vtpsd.sim.wind import Gusts, Weather
+
+BERTH = Pose(0.0, 0.0, 0.0)
+AT_REST = State(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+HOVER = Command(-78.60, 73.38, 0.0, 10.0)
+REFERENCE = load_scenario("hold").particulars
+_NOISE = 0.01, 0.01, 0.001, 0.01, 0.01, 0.0005
+
+
+def line(start, end, legs):
+    return [Pose(*row) for row in np.linspace(start, end, legs + 1).tolist()]
+
+
+def reference_ship(start=AT_REST, current=(0.0, 0.0), **deviations):
+    return Ship(REFERENCE, Deviations(**deviations), start, HOVER, current)
+
+
+def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, **deviations):
+    """Steer the reference ship with `vtpsd.Controller`. Rows are x, y, yaw and both rudders."""
+    ship, controller = reference_ship(start, **deviations), vtpsd.Controller(config)
+    gusts = Gusts(Weather(speed_m_s=wind, from_deg=from_deg), Random(f"gusts {from_deg}"))
+    noise = Random(f"noise {from_deg}").gauss
+    controller.hold(order) if isinstance(order, Pose) else controller.dock(order)
+    pending = deque([HOVER] * round(10 * deviations.get("command_delay_s", 0)))
+    rows, rested = [], 0
+    while len(rows) < 10 * seconds and (rest_s is None or rested < 10 * rest_s):
+        s = ship.state
+        command = controller.step(State(*map(noise, (s.x, s.y, s.yaw, s.u, s.v, s.r), _NOISE)), 0.1)
+        pending.append(command)
+        ship.command = pending.popleft()
+        ship.advance(gusts.velocity(len(rows) / 10), 0.1)
+        rows.append((s.x, s.y, s.yaw, command.port_deg, command.starboard_deg))
+        rested += controller.arrived
+    return np.array(rows)
+
+
+def settling_time(rows, goal=BERTH, within_m=0.15):
+    turn = np.abs((rows[:, 2] - goal.yaw + math.pi) % math.tau - math.pi)
+    away = (np.hypot(rows[:, 0] - goal.x, rows[:, 1] - goal.y) > within_m) | (
+        turn > math.radians(5)
+    )
+    return math.inf if away[-1] else np.flatnonzero(np.append(True, away))[-1] / 10
+
+
+def rms(rows):
+    return math.sqrt((rows[:, :2] ** 2).sum(axis=1).mean())
+
+
+class Bridge:
+    """The daemon's core and the simulated ship, just cast off in standby."""
+
+    def __init__(self, overrides=None, *, faults=(), start=None, sensors=None, **changes):
+        scenario = load_scenario("hold").changed(
+            faults=tuple(Mishap(**fault) for fault in faults),
+            start=Start(**start or {}),
+            sensors=Sensors(**{"gyro_hz": 10.0, **(sensors or {})}),
+            **changes,
+        )
+        self.config = scenario.config(None, overrides)
+        self.voyage = Voyage(self.config, scenario, seed=1, encoded=False, lead_in_s=3.0)
+
+    def order(self, *orders):
+        return self.voyage.step(orders)
+
+    def sail(self, seconds):
+        return [self.voyage.step() for _ in range(round(seconds / self.config.period_s))]
+
+    def sail_until(self, condition, seconds=400):
+        for _ in range(seconds * 10):
+            if condition(snapshot := self.voyage.step()):
+                return snapshot
+        raise AssertionError("it never came true")
+
+
+def faults_of(snapshot):
+    return [alarm.fault for alarm in snapshot.alarms]

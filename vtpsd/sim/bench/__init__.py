@@ -1,0 +1,1 @@
+"""The benchmarks: control laws, fault handling and timing."""
