@@ -83,6 +83,15 @@ async def test_bad_file_names_its_line_and_replaces_the_choice(console, paths):
     assert "has not been read" in (await page.order("dock", name="pier.csv"))[0]
 
 
+async def test_folder_and_file_sizes_are_bounded(console, paths):
+    page = await console.page()
+    os.truncate(paths / "pier.csv", (folder.MAX_MB << 20) + 1)
+    assert "thin it out" in (await page.ask("choose", name="pier.csv"))["reasons"][0]
+    for number in range(folder.MAX_PATHS):
+        (paths / f"{number}.csv").touch()
+    assert "move some away" in (await page.ask("offer"))["reasons"][0]
+
+
 @pytest.mark.parametrize(("name", "cause"), [("", "set site.paths"), ("gone", "cannot be read")])
 async def test_missing_folder_is_explained(tmp_path, name, cause):
     async with served({"site.paths": name and str(tmp_path / name)}) as console:

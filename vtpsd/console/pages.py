@@ -107,7 +107,7 @@ class Pages:
             else:
                 answer = await self._serve(page, request)
         except (InputError, RefusedError) as error:
-            answer = {"reasons": error.args[0].splitlines()}
+            answer = {"reasons": str(error).splitlines()}
         except Exception as error:
             log.exception("service failed", source="console")
             answer = {"reasons": [f"the console failed: {error!r}; see the log"]}
@@ -144,6 +144,7 @@ class Pages:
 
     async def _offer(self) -> dict[str, Any]:
         """The operating area goes with the paths, since a reload can change it too."""
+        await self._feed.next_frame()  # pages ask often: keep the work away from the tick
         offer = {"area_m": self._helm.config.safety.area_m, "paths": []}
         try:
             return offer | {"paths": list((await self._from_disk(folder.offered)).items())}

@@ -11,12 +11,7 @@ const JOYSTICK = {
   free: "Nobody has the joystick. Press Manual to take it.",
 };
 
-const WITHOUT_LINK = {
-  manual: "A lost joystick means failsafe.",
-  transit: "The ship carries on.",
-  docking: "The ship carries on.",
-  hold: "The ship carries on.",
-};
+const AUTOMATIC = ["transit", "docking", "hold"];
 
 function doing({ status, joystick }) {
   switch (status.mode) {
@@ -33,8 +28,9 @@ function lost(link) {
   if (link.trouble) return link.trouble;
   if (!link.frame) return "Connecting to the ship…";
   const { mode } = link.frame.status;
-  const advice = WITHOUT_LINK[mode] ?? "";
-  return `Last heard ${duration(link.ageMs / 1000)} ago, in ${mode}. ${advice}`;
+  const heard = `Last heard ${duration(link.ageMs / 1000)} ago, in ${mode}.`;
+  if (link.frame.joystick === "yours") return `${heard} It goes to failsafe.`;
+  return AUTOMATIC.includes(mode) ? `${heard} It carries on.` : heard;
 }
 
 /** The worst alarm is repeated here, where it cannot scroll out of view. */
