@@ -12,7 +12,7 @@ class LocalFrame:
     """The plane that touches the WGS 84 ellipsoid at the origin, turned by the site's rotation.
 
     It is expanded to second order about the origin. That is within 1 mm of pymap3d's exact
-    conversion out to 2 km, and cheap enough to run on every fix.
+    conversion out to 1 km, and cheap enough to run on every fix.
     """
 
     def __init__(self, site: Site) -> None:

@@ -27,7 +27,7 @@ from vtpsd.values import Pose, State
 class Start(Section):
     x_m: Number = setting("Position", 0.0, ge=-1e5, le=1e5)
     y_m: Number = setting("Position", 0.0, ge=-1e5, le=1e5)
-    heading_deg: Number = 0.0
+    heading_deg: Number = setting("Clockwise from the x axis", 0.0)
     surge_m_s: Number = setting("Speed ahead", 0.0, ge=-20, le=20)
 
     @property
@@ -44,7 +44,7 @@ class Script(Section):
     """A scenario file's contents."""
 
     format_version: Literal[1] = setting("The version of this file's format", 1)
-    description: str = ""
+    description: str = setting("For the reader", "")
     ship: str = setting("A ship file", "reference.toml")
     path: str = setting("A path file to dock along", "")
     hold: tuple[Number, Number, Number] | None = setting(

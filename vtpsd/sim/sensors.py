@@ -17,19 +17,17 @@ _SINGLE_FIX_ERROR_M = 1.5
 
 
 class Sensors(Section):
-    """Noise is one sigma, for each receiver on its own."""
-
     gnss_hz: Number = setting("Fixes a second", 10.0, ge=0.1, le=50)
     gnss_velocity: Flag = setting("Whether VTG comes with GGA", True)
-    position_noise_m: NonNegative = 0.01
-    velocity_noise_m_s: NonNegative = 0.01
+    position_noise_m: NonNegative = setting("One sigma, for each receiver on its own", 0.01)
+    velocity_noise_m_s: NonNegative = setting("Likewise", 0.01)
     gyro_hz: Number = setting("Samples a second", 50.0, ge=0.1, le=200)
     gyro_rate: Flag = setting("Whether an NMEA gyro sends ROT", True)
-    heading_noise_deg: NonNegative = math.degrees(0.001)
-    turn_noise_deg_s: NonNegative = math.degrees(0.0005)
+    heading_noise_deg: NonNegative = setting("One sigma", 0.0573)
+    turn_noise_deg_s: NonNegative = setting("One sigma", 0.02865)
     gyro_drift_deg_h: Number = setting("Of a relative gyro", 9.0)
     wind_hz: Number = setting("Of the anemometer, if wind.port names one", 5.0, ge=0.1, le=50)
-    wind_noise_m_s: NonNegative = 0.1
+    wind_noise_m_s: NonNegative = setting("One sigma", 0.1)
     delay_s: Number = setting("From a measurement to its message", 0.0, ge=0, le=10)
 
 
