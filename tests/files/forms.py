@@ -73,6 +73,8 @@ FORMS = {
     "semicolons": lambda text: text.replace(",", ";"),
     "semicolons and decimal commas": _semicolons,
     "Excel's sep line": lambda text: "sep=;\n" + _semicolons(text),
+    "full-width commas": lambda text: text.replace(",", "\N{FULLWIDTH COMMA}"),
+    "DOS end of file": lambda text: text + "\x1a",
     "tabs": lambda text: text.replace(",", "\t"),
     "tabs and decimal commas": lambda text: text.replace(",", "\t").replace(".", ","),
     "spaces": lambda text: text.replace(",", "   "),

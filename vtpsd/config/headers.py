@@ -12,7 +12,8 @@ from vtpsd.errors import InputError
 
 MAX_LINES_ABOVE = 1000
 MAX_HEADER_CHARACTERS = 10_000
-_SEPARATORS = ",;\t "
+_MAX_CHARACTERS_ABOVE = 200_000
+_SEPARATORS = ",;\t \N{FULLWIDTH COMMA}"
 _UNIT_WORDS = {
     "m": ("metre", "metres", "meter", "meters"),
     "deg": ("degree", "degrees"),
@@ -73,11 +74,12 @@ def _likeliest_line(lines: Sequence[str], layout: Layout) -> tuple[int, str, lis
     """The line above the data that names the most columns; a comment only if no other does."""
     columns = {column for group in layout.required for column in group}
     enough = min(map(len, layout.required))
-    best, best_rank = None, (0, False)
+    best, best_rank, searched = None, (0, False), 0
     for index, line in enumerate(lines[:MAX_LINES_ABOVE]):
         if len(line) > MAX_HEADER_CHARACTERS:
             continue
-        if best_rank[0] >= enough and looks_like_data(line):
+        searched += len(line)
+        if searched > _MAX_CHARACTERS_ABOVE or (best_rank[0] >= enough and looks_like_data(line)):
             break
         comment = is_comment(line)
         for separator in _SEPARATORS:

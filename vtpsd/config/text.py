@@ -34,7 +34,8 @@ def read_text(file: Path, max_bytes: int) -> str:
         raise InputError(
             f"{file}: is damaged or cut short at byte {error.start}; save it again, as UTF-8"
         ) from None
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # Ctrl-Z, with which DOS ended a file
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if (nul := text.find("\0")) >= 0:
         line = text.count("\n", 0, nul) + 1
         raise InputError(f"{file}: line {line} holds a NUL byte; save the file as plain text")
