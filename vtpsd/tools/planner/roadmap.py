@@ -48,8 +48,8 @@ def search(request: Request, water: shapely.Polygon) -> tuple[Array, Array] | No
         way.append(previous[way[-1]])
     route = np.vstack((stopping, poses[way[::-1]]))
     route[:, 2] = np.unwrap(route[:, 2])
-    onward = route[len(stopping) - 1 :]
-    durations = _durations(request, onward[:-1], onward[1:])
+    onward = np.arange(len(stopping), len(route))
+    durations = _durations(request, route, onward - 1, onward)
     return np.append(stop_times, stop_times[-1] + durations.cumsum()), route
 
 
@@ -105,17 +105,19 @@ def _links(places: Array) -> Indices:
     if len(places) > 3:
         triangles = Delaunay(places - places[0], qhull_options="QJ").simplices
         pairs += [triangles[:, side] for side in ([0, 1], [1, 2], [2, 0])]
-    links = np.vstack(pairs)
-    links = links[links[:, 0] != links[:, 1]]
-    return np.unique(np.vstack((links, links[:, ::-1])), axis=0)
+    tails, heads = np.vstack(pairs).T
+    linked = csr_array((tails != heads, (tails, heads)), shape=(len(places), len(places)))
+    return np.column_stack((linked + linked.T).nonzero()).astype(np.intp)
 
 
 def _keel_room(request: Request, shore: KDTree, poses: Array) -> Array:
     """How far each pose's centre line is from the shore; in open water, a bound does."""
     points = keel(request)
     room: Array = shore.query(poses[::_HEADINGS, :2])[0].repeat(_HEADINGS) - abs(points).max()
-    near = room < request.comfort_m + request.config.ship.breadth_m / 2
-    room[near] = shore.query(placed(points, poses[near]))[0].min(axis=1)
+    ample = request.comfort_m + request.config.ship.breadth_m / 2
+    near = room < ample
+    gaps = shore.query(placed(points, poses[near]), distance_upper_bound=ample)[0]
+    room[near] = gaps.min(axis=-1, initial=ample)
     return room
 
 
@@ -131,19 +133,22 @@ def _graph(request: Request, poses: Array, room: Array, links: Indices) -> csr_a
     free = usable[tails] & usable[heads]
     tails, heads = tails[free], heads[free]
     swing = request.length_m / 2 * math.tau / _HEADINGS
-    travel = np.hypot(*(poses[heads, :2] - poses[tails, :2]).T)
+    points = poses[:, :2] @ (1, 1j)
+    travel = abs(points[heads] - points[tails])
     free = room[tails] + room[heads] > np.where(travel > 0, travel, swing)  # no shore in between
     tails, heads = tails[free], heads[free]
 
     squeeze = (1 - gap / request.clearance_m).clip(0) ** 2
     weight = 1 + _SQUEEZE_COST * squeeze + (1 - gap / request.comfort_m).clip(0) ** 2
-    costs = _durations(request, poses[tails], poses[heads]) * (weight[tails] + weight[heads]) / 2
+    costs = _durations(request, poses, tails, heads) * (weight[tails] + weight[heads]) / 2
     return csr_array((costs + 1e-9, (tails, heads)), shape=(len(poses), len(poses)))
 
 
-def _durations(request: Request, starts: Array, ends: Array) -> Array:
+def _durations(request: Request, poses: Array, tails: Indices, heads: Indices) -> Array:
+    """Of the steps between pairs of poses."""
     ahead_m_s, sideways_m_s, turn_rad_s = request.cruise()
-    step = (ends[:, :2] - starts[:, :2]) @ (1, 1j) * np.exp(-1j * starts[:, 2])
+    points, yaw = poses[:, :2] @ (1, 1j), poses[:, 2]
+    step = (points[heads] - points[tails]) * np.exp(-1j * yaw)[tails]
     along = step.real / np.where(step.real > 0, ahead_m_s, request.astern_m_s)
-    turn = abs((ends[:, 2] - starts[:, 2] + math.pi) % math.tau - math.pi)
+    turn = abs((yaw[heads] - yaw[tails] + math.pi) % math.tau - math.pi)
     return np.array(np.hypot(along, step.imag / sideways_m_s) + turn / turn_rad_s)
