@@ -33,7 +33,7 @@ def test_the_force_limits_count_too():
     assert [capability(config, d).intact_m_s for d in (0, 180)] == pytest.approx([1, 2])
 
 
-@pytest.mark.parametrize("from_deg", [0, 45, 90, 135, 270])
+@pytest.mark.parametrize("from_deg", [0, 45, 90, 225])
 def test_the_simulated_ship_holds_a_little_less_and_not_a_little_more(config, from_deg):
     limit = capability(config, from_deg).intact_m_s
     assert in_steady_wind(config, 0.85 * limit, from_deg)[0] < 0.1

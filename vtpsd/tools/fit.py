@@ -26,7 +26,7 @@ _COLUMNS = (
 )
 
 _LEAST_SPREAD_DEG = 0.1  # a rudder is set no finer than this
-_NEAR_HOVER_DEG = 15.0  # the paper finds the forces linear from 60 to 90 degrees
+_NEAR_HOVER_DEG = 20.0  # the paper finds the forces linear from 60 to 90 degrees
 _GOOD_R_SQUARED = 0.85
 
 

@@ -50,7 +50,7 @@ def first_outside_area(path: Path, config: Config) -> int | None:
 
 
 def _long_look_ahead(path: Path, config: Config) -> Iterator[str]:
-    """The paper's law counts its look-ahead in waypoints, so their spacing is part of its tuning."""
+    """The paper's law counts its look-ahead in waypoints, so their spacing tunes it too."""
     count = config.control.reference.look_ahead
     here = np.arange(path.switch_index or 0, len(path))
     reach = path.distance[np.minimum(here + count, len(path) - 1)] - path.distance[here]

@@ -100,7 +100,7 @@ def plot_capability(winds: Sequence[Capability], drift_m_s: float, file: File) -
     label = f"without the thruster, drifting sideways at up to {drift_m_s:g} m/s"
     axes.plot(angles, drifting, "--", color=ORANGE, label=label)
     axes.set_ylim(bottom=0)
-    axes.yaxis.set(major_locator=MaxNLocator(4), major_formatter="{x:g} m/s")
+    axes.yaxis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5]), major_formatter="{x:g} m/s")
     figure.legend(loc="outside lower center", frameon=False)
     save_figure(figure, file)
 
@@ -117,7 +117,7 @@ def plot_scale(new: Config, similar: Config, file: File) -> None:
         reach = ActuatorModel(config).reach
         axes.fill(angles, [reach((np.cos(a), np.sin(a), 0.0)) for a in angles], lw=2, **style)
     axes.set_ylim(bottom=0)
-    axes.yaxis.set(major_locator=MaxNLocator(5), major_formatter=EngFormatter("N"))
+    axes.yaxis.set(major_locator=MaxNLocator(6, steps=[1, 2, 5]), major_formatter=EngFormatter("N"))
     figure.legend(loc="outside lower center", frameon=False, ncols=2)
     save_figure(figure, file)
 
@@ -150,9 +150,8 @@ def _chart(
     if clearance:
         label = f"least clearance, {clearance.distance_m:.2f} m"
         drawing.draw_hull(axes, ship, clearance.pose, edgecolor=RED, linewidth=1.2, label=label)
-    around = ship.length_m * np.array([[-1.2], [1.2]])  # so that the nearest obstacles show
-    axes.update_datalim(
-        [np.min((path.y, path.x), axis=1), np.max((path.y, path.x), axis=1)] + around
-    )
+    track = np.column_stack((path.y, path.x))
+    around = 1.2 * ship.length_m  # so that the nearest obstacles show
+    axes.update_datalim([track.min(axis=0) - around, track.max(axis=0) + around])
     axes.autoscale_view()
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
