@@ -8,13 +8,14 @@ from drivers.readings import Accuracy, Fix, NoFix, Velocity
 
 _TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")  # 60 is a leap second
 _DEGREES_MINUTES = re.compile(r"(\d{1,3})([0-5]\d(?:\.\d*)?)")
+_QUALITIES = {"", *"0123456789"}
 _UNMEASURED = ("N", "E", "M")  # mode indicators: not valid, dead reckoning, typed in
 _MAX_SPEED = 2000  # knots or km/h; beyond what a civil receiver may report
 _MAX_SIGMA_M = 1e9
 
 
 def _gga(fields: list[str]) -> Fix | NoFix:
-    if not re.fullmatch(r"\d?", quality := fields[6]):
+    if (quality := fields[6]) not in _QUALITIES:
         raise ValueError("bad quality")
     if quality in ("", "0") or not (fields[2] or fields[4]):
         return NoFix()
@@ -68,7 +69,8 @@ def _time_of_day(field: str) -> float | None:
         return None
     if not (match := _TIME.fullmatch(field)):
         raise ValueError("bad time")
-    return (int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3])) % 86400
+    hours, minutes, seconds = match.groups()
+    return (int(hours) * 3600 + int(minutes) * 60 + float(seconds)) % 86400
 
 
 def _coordinate(field: str, side: str, sides: tuple[str, str], limit_deg: float) -> float:

@@ -8,11 +8,12 @@ HEADER = b"\x02\x83"  # start of text, then the id of "angle and rate"
 ANGLE_DEG = 360 / 65535  # for each count
 RATE_DEG_S = 200 / 32767
 PAYLOAD = struct.Struct(">xHh")  # a byte of unknown meaning, angle, rate
+_END = 0x0D
 _REPLY_BYTES = len(HEADER) + PAYLOAD.size + 2
 
 
 def frame(payload: bytes) -> bytes:
-    return HEADER + payload + bytes(((HEADER[1] + sum(payload)) & 0xFF, 0x0D))
+    return HEADER + payload + bytes(((HEADER[1] + sum(payload)) & 0xFF, _END))
 
 
 START = frame(b"\x32")  # send angle and rate every 20 ms
@@ -30,9 +31,8 @@ class Jg35fdDecoder:
         readings: list[Reading] = []
         while 0 <= (start := buffer.find(HEADER, position)) <= len(buffer) - _REPLY_BYTES:
             reply = buffer[start : start + _REPLY_BYTES]
-            payload = reply[len(HEADER) : -2]
-            if reply == frame(payload):
-                angle, rate = PAYLOAD.unpack(payload)
+            if reply[-1] == _END and reply[-2] == sum(reply[1:-2]) & 0xFF:
+                angle, rate = PAYLOAD.unpack_from(reply, len(HEADER))
                 readings += Heading(angle * ANGLE_DEG % 360), TurnRate(rate * RATE_DEG_S)
                 position = start + _REPLY_BYTES
             else:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from drivers.readings import Feedback, Reading, Rejected
@@ -110,6 +111,7 @@ class MaestroDecoder:
         return readings
 
 
+@cache
 def _feedback(bits: int) -> Feedback:
     names = [name for bit, name in enumerate(ERRORS) if bits >> bit & 1]
     return Feedback(fault=", ".join(names) or None)

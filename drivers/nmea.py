@@ -58,7 +58,7 @@ class Framer:
                 found.append(Rejected("sentence cut short"))
             else:
                 self._unfinished = match.group()
-        if start := _ADDRESS_SO_FAR.search(buffer[-11:]):
+        if start := _ADDRESS_SO_FAR.search(buffer, len(buffer) - 11):
             self._unfinished = start.group()
         return found
 
@@ -71,10 +71,11 @@ class NmeaDecoder:
         self._framer = Framer()
 
     def feed(self, data: bytes) -> list[Reading]:
-        readings = (
-            self._parse(body) if isinstance(body, str) else body for body in self._framer.feed(data)
-        )
-        return [reading for reading in readings if reading is not None]
+        return [
+            reading
+            for body in self._framer.feed(data)
+            if (reading := self._parse(body) if isinstance(body, str) else body)
+        ]
 
     def _parse(self, body: str) -> Reading | None:
         kind = sentence_type(body)

@@ -1,7 +1,7 @@
 """What devices say, whatever protocol they say it in."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,8 +85,7 @@ Reading = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Sample:
+class Sample(NamedTuple):
     """A reading, its source, and when it arrived on the monotonic clock."""
 
     time_s: float

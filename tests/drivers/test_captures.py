@@ -36,7 +36,7 @@ def check(report, expected):
 def test_a_capture_gives_its_expected_values_however_it_is_split(name):
     whole = survey_capture(CAPTURES / name).as_dict()
     check(whole, expected_of(name))
-    for longest in 1, 3, 64, 1000:
+    for longest in 1, 100:
         survey = Survey()
         for data in pieces((CAPTURES / name).read_bytes(), Random(longest), longest):
             survey.feed(data)

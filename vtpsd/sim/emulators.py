@@ -1,8 +1,10 @@
 """The devices' side of each protocol. They keep no time and add no noise."""
 
 import math
-from collections.abc import Iterable
-from typing import ClassVar, Protocol
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Protocol
 
 from drivers import jg35fd, maestro
 from drivers.nmea import KNOT_M_S, Framer, frame, number
@@ -18,21 +20,22 @@ def gnss_bytes(readings: Iterable[Reading]) -> bytes:
     """One epoch of a receiver: GGA for a Fix or NoFix, VTG for a Velocity, GST for an Accuracy."""
     bodies, time = [], ""
     for reading in readings:
-        match reading:
-            case Fix(time_of_day_s, latitude, longitude, quality):
-                time = _time(time_of_day_s)
-                position = f"{_coordinate(latitude, 2, 'NS')},{_coordinate(longitude, 3, 'EW')}"
-                bodies.append(f"GNGGA,{time},{position},{quality},12,0.8,1.0,M,0.0,M,,")
-            case NoFix():
-                bodies.append("GNGGA,,,,,,0,00,,,M,,M,,")
-            case Velocity(north, east):
-                course, speed = math.degrees(math.atan2(east, north)) % 360, math.hypot(north, east)
-                bodies.append(
-                    f"GNVTG,{course:.2f},T,,M,{speed / KNOT_M_S:.3f},N,{speed * 3.6:.3f},K,D"
-                )
-            case Accuracy(sigma):
-                each = f"{sigma / math.sqrt(2):.4f}"
-                bodies.append(f"GNGST,{time},{each},{each},{each},0.0,{each},{each},{each}")
+        if isinstance(reading, Fix):
+            time = _time(reading.time_of_day_s)
+            latitude = _coordinate(reading.latitude_deg, 2, "NS")
+            longitude = _coordinate(reading.longitude_deg, 3, "EW")
+            bodies.append(
+                f"GNGGA,{time},{latitude},{longitude},{reading.quality},12,0.8,1.0,M,0.0,M,,"
+            )
+        elif isinstance(reading, Velocity):
+            north, east = reading.north_m_s, reading.east_m_s
+            course, speed = math.degrees(math.atan2(east, north)) % 360, math.hypot(north, east)
+            bodies.append(f"GNVTG,{course:.2f},T,,M,{speed / KNOT_M_S:.3f},N,{speed * 3.6:.3f},K,D")
+        elif isinstance(reading, NoFix):
+            bodies.append("GNGGA,,,,,,0,00,,,M,,M,,")
+        elif isinstance(reading, Accuracy):
+            each = f"{reading.sigma_m / math.sqrt(2):.4f}"
+            bodies.append(f"GNGST,{time},{each},{each},{each},0.0,{each},{each},{each}")
     return b"".join(map(frame, bodies))
 
 
@@ -41,6 +44,7 @@ def wind_bytes(wind: Wind) -> bytes:
     return frame(f"WIMWV,{wind.angle_deg % 360:.1f},{reference},{wind.speed_m_s:.2f},M,A")
 
 
+@lru_cache(maxsize=1)  # every receiver gives the same
 def _time(time_of_day_s: float | None) -> str:
     if time_of_day_s is None:
         return ""
@@ -50,7 +54,8 @@ def _time(time_of_day_s: float | None) -> str:
 
 def _coordinate(degrees: float, digits: int, sides: str) -> str:
     whole, steps = divmod(round(abs(degrees) * 60 * _MINUTE_STEPS), 60 * _MINUTE_STEPS)
-    return f"{whole:0{digits}}{steps / _MINUTE_STEPS:011.8f},{sides[degrees < 0]}"
+    text = str(whole * 100 * _MINUTE_STEPS + steps).zfill(digits + 10)
+    return f"{text[:-8]}.{text[-8:]},{sides[degrees < 0]}"
 
 
 class GyroEmulator:
@@ -117,7 +122,7 @@ class _SentenceBoard:
 class _MaestroBoard:
     """It has no feedback, and reports a fault as a signal error."""
 
-    _LENGTHS: ClassVar = {maestro.SET_TARGET: 4, maestro.GET_ERRORS: 1}
+    _PACKET = re.compile(rb".[\x00-\x7f]*", re.DOTALL)  # only a first byte has its top bit set
     _SIGNAL, _CRC, _PROTOCOL = 1 << 0, 1 << 3, 1 << 4
 
     def __init__(self, config: Config) -> None:
@@ -127,12 +132,13 @@ class _MaestroBoard:
             for output in maestro_outputs(config)
         }
         self._values: dict[int, float] = {}
-        self._packet = bytearray()
+        self._lengths = {maestro.SET_TARGET: 4 + self._crc, maestro.GET_ERRORS: 1 + self._crc}
+        self._unfinished = b""
         self._errors = 0
 
     def feed(self, data: bytes, measured: Command, fault: bool) -> tuple[Command | None, bytes]:
         moved, answer = False, b""
-        for packet in filter(None, map(self._assemble, data)):
+        for packet in self._packets(data):
             if packet[0] == maestro.GET_ERRORS:
                 answer += (self._errors | fault * self._SIGNAL).to_bytes(2, "little")
                 self._errors = 0
@@ -144,22 +150,18 @@ class _MaestroBoard:
             return None, answer
         return Command(*(self._values[channel] for channel in self._tables)), answer
 
-    def _assemble(self, byte: int) -> bytes | None:
-        """The packet that this byte completes. Only a packet's first byte has its top bit set."""
-        packet = self._packet
-        if byte & 0x80 and packet:
-            self._errors |= self._PROTOCOL
-            packet.clear()
-        packet.append(byte)
-        if (length := self._LENGTHS.get(packet[0])) is None:
-            self._errors |= self._PROTOCOL
-            packet.clear()
-            return None
-        if len(packet) < length + self._crc:
-            return None
-        whole = bytes(packet)
-        packet.clear()
-        if self._crc and whole[-1] != maestro.crc7(whole[:-1]):
-            self._errors |= self._CRC
-            return None
-        return whole
+    def _packets(self, data: bytes) -> Iterator[bytes]:
+        """The good packets that these bytes complete."""
+        runs, self._unfinished = self._PACKET.findall(self._unfinished + data), b""
+        for count, run in enumerate(runs, 1):
+            length = self._lengths.get(run[0], 0)
+            if len(run) < length and count == len(runs):
+                self._unfinished = run
+                return
+            if 0 < length <= len(run):
+                if self._crc and run[length - 1] != maestro.crc7(run[: length - 1]):
+                    self._errors |= self._CRC
+                else:
+                    yield run
+            if len(run) != length:
+                self._errors |= self._PROTOCOL
