@@ -1,9 +1,13 @@
-"""Arguments of the commands that read a flight record."""
+"""What the commands that read a flight record share."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from vtpsd.cli.desk import note
+from vtpsd.config.load import parse_overrides
+from vtpsd.recording.reader import Record, open_record
 
 RecordArgument = Annotated[
     Path,
@@ -20,3 +24,11 @@ ToOption = Annotated[
         "--to", metavar="SECONDS", help="End this long after the first tick.", show_default=False
     ),
 ]
+
+
+def record_at(place: Path, assignments: list[str] | None) -> Record:
+    """The run that RECORD names, with the settings that `--set` replaces."""
+    record = open_record(place, parse_overrides(assignments or ()))
+    if not record.has_end:
+        note(f"{place}: is still being written, or was cut short; reading as far as it is whole")
+    return record

@@ -7,10 +7,8 @@ import typer
 
 from vtpsd.cli.options import JsonOption, SetOption, print_json
 from vtpsd.cli.progress import progress_bar
-from vtpsd.cli.records import RecordArgument
-from vtpsd.config.load import parse_overrides
+from vtpsd.cli.records import RecordArgument, record_at
 from vtpsd.errors import InputError
-from vtpsd.recording.reader import open_record
 from vtpsd.recording.replay import Difference, Outcome, Replay, replay
 
 
@@ -28,7 +26,7 @@ def command(
     """
     if not tolerance >= 0:
         raise InputError(f"--tolerance {tolerance:g}: give 0 or more")
-    record = open_record(place, parse_overrides(assignments or ()))
+    record = record_at(place, assignments)
     with progress_bar("Replaying") as progress:
         result = replay(record, tolerance, progress)
     same = result.commands > 0 and result.difference is None

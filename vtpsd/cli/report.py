@@ -10,11 +10,9 @@ import typer
 from vtpsd.cli.figures import print_figures
 from vtpsd.cli.options import JsonOption, PlotOption, SetOption, print_json
 from vtpsd.cli.progress import progress_bar
-from vtpsd.cli.records import FromOption, RecordArgument, ToOption
-from vtpsd.config.load import parse_overrides
+from vtpsd.cli.records import FromOption, RecordArgument, ToOption, record_at
 from vtpsd.recording.figures import figures
 from vtpsd.recording.history import Happening, read_history
-from vtpsd.recording.reader import open_record
 from vtpsd.tools.track_csv import check_csv_file, write_csv
 
 _LINES_SHOWN = 40
@@ -37,7 +35,7 @@ def command(
         check_picture_file(plot)
     if csv:
         check_csv_file(csv)
-    record = open_record(place, parse_overrides(assignments or ()))
+    record = record_at(place, assignments)
     with progress_bar("Reading") as progress:
         history = read_history(record, from_s, to_s, progress)
     config, track = record.config, history.track

@@ -44,14 +44,16 @@ def settings_text(config: Config) -> str:
 
 def encode(event: Event) -> Iterator[tuple[str, bytes]]:
     """The topic and the bytes of each message of an event."""
+    if isinstance(event, Received):  # nine events in ten, so they skip the JSON encoder
+        data = base64.b64encode(event.data)
+        yield schemas.RAW + event.source, b'{"time_s":%r,"data":"%b"}' % (float(event.time_s), data)
+        return
     for topic, fields in _messages(event):
         yield topic, _to_json({"time_s": event.time_s} | fields).encode()
 
 
 def _messages(event: Event) -> Iterator[tuple[str, Message]]:
     match event:
-        case Received(_, source, data):
-            yield schemas.RAW + source, {"data": base64.b64encode(data).decode()}
         case Reported(_, source, problem):
             yield schemas.CONDITION, _known({"source": source, "problem": problem})
         case Tick(_, given, snapshot):
@@ -114,7 +116,7 @@ def _known(message: Message) -> Message:
     return {
         key: _known(value) if type(value) is dict else value
         for key, value in message.items()
-        if value is not None and not _is_non_finite(value)
+        if (math.isfinite(value) if isinstance(value, float) else value is not None)
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vtpsd.config.schema import Config
 from vtpsd.path import Array, Path
@@ -67,12 +68,12 @@ def figures(track: Track, config: Config) -> Figures:
     )
 
 
-def _last_attempt(track: Track) -> "np.ndarray[tuple[int], np.dtype[np.intp]]":
+def _last_attempt(track: Track) -> NDArray[np.intp]:
     """The rows from the last goal's order to the end of automatic control."""
     modes = track.modes[track.goal_row :]
     count = next((len(list(run)) for _, run in groupby(modes, AUTOMATIC.__contains__)), 0)
     rows = np.arange(track.goal_row, track.goal_row + count)
-    return rows[np.isfinite(track.state[rows, 0])]
+    return rows.compress(np.isfinite(track.state[rows, 0]))
 
 
 def _along_path(

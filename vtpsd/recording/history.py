@@ -10,7 +10,9 @@ from vtpsd.recording.events import Event, Gap, Guard, Tick
 from vtpsd.recording.reader import Record
 from vtpsd.recording.track import Track, TrackBuilder
 from vtpsd.supervisor.orders import Joystick
-from vtpsd.supervisor.snapshot import Alarm, Snapshot
+from vtpsd.supervisor.snapshot import Alarm, Mode
+
+_WAKING_S = 1.0  # at the start, in which every device is silent until it is first heard
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +49,7 @@ def read_history(
         if time_s > to_s:
             break
         if time_s >= from_s:
-            log += (Happening(time_s, kind, text) for kind, text in diary.entries(event))
+            log += (Happening(time_s, kind, text) for kind, text in diary.entries(event, time_s))
             if isinstance(event, Tick):
                 builder.add(replace(event.snapshot, time_s=time_s))
     track = builder.build()
@@ -64,31 +66,34 @@ class _Diary:
     """Tells what each event changed."""
 
     def __init__(self) -> None:
-        self._last: Snapshot | None = None
+        self._mode: Mode | None = None
+        self._alarms: set[tuple[str, ...]] = set()
         self._guarding = False
 
-    def entries(self, event: Event) -> Iterator[tuple[str, str]]:
+    def entries(self, event: Event, time_s: float) -> Iterator[tuple[str, str]]:
         match event:
             case Tick():
-                yield from self._changes(event)
-                self._last, self._guarding = event.snapshot, False
+                yield from self._changes(event, time_s)
+                self._guarding = False
             case Guard(crash=crash) if not self._guarding:
                 self._guarding = True
                 yield "watchdog", f"the tick raised: {crash}" if crash else "the tick was overdue"
             case Gap():
                 yield "gap", "the record is missing events before this"
 
-    def _changes(self, tick: Tick) -> Iterator[tuple[str, str]]:
-        snapshot, last = tick.snapshot, self._last
+    def _changes(self, tick: Tick, time_s: float) -> Iterator[tuple[str, str]]:
+        snapshot = tick.snapshot
         for order, reply in zip(tick.orders, snapshot.replies, strict=True):
             if not isinstance(order, Joystick):
                 refusal = f", refused: {'; '.join(reply.reasons)}" if reply.reasons else ""
                 yield "order", order_kind(order) + refusal
-        known = set(map(_identity, last.alarms)) if last else set()
-        for alarm in snapshot.alarms:
-            if _identity(alarm) not in known:
-                yield "alarm", alarm.message
-        if not last or last.mode != snapshot.mode:
+        if time_s >= _WAKING_S or snapshot.mode is not Mode.STANDBY:
+            for alarm in snapshot.alarms:
+                if _identity(alarm) not in self._alarms:
+                    yield "alarm", alarm.message
+            self._alarms = set(map(_identity, snapshot.alarms))
+        if snapshot.mode != self._mode:
+            self._mode = snapshot.mode
             yield "mode", snapshot.mode.value
 
 

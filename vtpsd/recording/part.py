@@ -23,7 +23,7 @@ class Part:
         self._stream = stream
         self._epoch_s = epoch_s
         self._flushes = 0
-        self._writer = Writer(stream, chunk_size=CHUNK_BYTES)
+        self._writer = Writer(stream, chunk_size=CHUNK_BYTES, enable_data_crcs=True)
         self._writer.start(library=_LIBRARY)
         about = {"format_version": str(FORMAT_VERSION), "part": str(number)}
         self._writer.add_metadata(METADATA, about | {"settings": settings_text(config)})

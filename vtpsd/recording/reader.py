@@ -15,7 +15,7 @@ from vtpsd.errors import InputError
 from vtpsd.recording.decoding import EventDecoder, settings_from
 from vtpsd.recording.events import Event, Gap
 from vtpsd.recording.folder import PartName, parts_in
-from vtpsd.recording.part import METADATA, is_finished, is_record
+from vtpsd.recording.part import CHUNK_BYTES, METADATA, is_finished, is_record
 from vtpsd.recording.schemas import FORMAT_VERSION, GAP
 
 _MAX_RECORD_BYTES = 1 << 26  # of one MCAP record; a larger length is damage
@@ -35,6 +35,12 @@ class Record:
     @property
     def has_start(self) -> bool:
         return 1 in self.parts
+
+    @property
+    def has_end(self) -> bool:
+        """Whether its last part was closed: by its writer, or at the daemon's next start."""
+        with self.parts[max(self.parts)].open("rb") as stream:
+            return is_finished(stream)
 
     def events(self, progress: Callable[[float], None] = lambda done: None) -> Iterator[Event]:
         """Every event, in order. A `Gap` stands for a missing part, but for the first."""
@@ -125,7 +131,8 @@ def _records(file: Path) -> Iterator[tuple[float, records.McapRecord]]:
             for record in reader.records:
                 yield min(stream.tell() / size, 1.0), record
         except Exception:  # torn bytes can fail in any way
-            if finished:
+            if finished or size - stream.tell() > CHUNK_BYTES:  # more than a torn end
                 raise InputError(
-                    f"{file}: is damaged before byte {stream.tell()}; use another copy"
+                    f"{file}: is damaged before byte {stream.tell()}; use another copy, "
+                    "or read its start with `vtpsd report --to SECONDS`"
                 ) from None

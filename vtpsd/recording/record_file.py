@@ -1,7 +1,5 @@
 """A record in one named file, written as the events come: for runs on virtual time."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from vtpsd.config.schema import Config
@@ -15,8 +13,6 @@ from vtpsd.recording.part import Part, is_record
 class RecordFile(Journal):
     """It loses nothing, and so may block or raise. It replaces no file but an earlier record."""
 
-    problem: str | None = None
-
     def __init__(self, config: Config, file: Path) -> None:
         if PartName.of(file):
             raise InputError(f"{file}: is named as the daemon's records are; choose another name")
@@ -26,29 +22,26 @@ class RecordFile(Journal):
         self._file = file
 
     def __enter__(self) -> "RecordFile":
-        self.start()
+        try:
+            self._stream = self._file.open("wb")
+            self._part = Part(self._stream, self._config, number=1, epoch_s=0.0)
+        except OSError as error:
+            raise self._unwritable(error) from None
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def start(self) -> None:
-        with self._explained():
-            self._stream = self._file.open("wb")
-            self._part = Part(self._stream, self._config, number=1, epoch_s=0.0)
-
-    def close(self) -> None:
-        with self._explained(), self._stream:
-            self._part.finish()
+        try:
+            with self._stream:
+                self._part.finish()
+        except OSError as error:
+            raise self._unwritable(error) from None
 
     def _put(self, event: Event) -> None:
-        with self._explained():
+        try:
             for topic, data in encode(event):
                 self._part.add(event.time_s, topic, data)
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
         except OSError as error:
-            raise InputError(f"{self._file}: cannot be written: {error.strerror}") from None
+            raise self._unwritable(error) from None
+
+    def _unwritable(self, error: OSError) -> InputError:
+        return InputError(f"{self._file}: cannot be written: {error.strerror}")

@@ -1,7 +1,7 @@
 """The topics of a record, and their JSON schemas.
 
-They keep to what Foxglove's parser takes: no null, union, reference or array of arrays. So a
-message leaves out what is not known.
+For Foxglove's sake they are plain, with no null, union or array of arrays. So a message leaves out
+what is not known.
 """
 
 from typing import Any
