@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.patches import Circle, Patch
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from vtpsd.config.harbour import read_harbour
 from vtpsd.config.schema import Config
@@ -17,7 +17,7 @@ from vtpsd.recording.track import Track
 from vtpsd.supervisor.snapshot import Mode
 from vtpsd.tools import drawing
 from vtpsd.tools.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from vtpsd.values import Pose
+from vtpsd.values import Point, Pose, rotate
 
 _INK = "#1c2733"
 _PATH = "#b9c6d0"
@@ -31,10 +31,12 @@ _STAGES = {
     Mode.FAILSAFE: RED,
 }
 _MAX_HULLS = 30
+_FINE = 0.55  # points, for lines that move at every tick
 
 
 def plot_run(track: Track, config: Config, file: File, title: str) -> None:
     figure = drawing.new_figure(title, 15, 8.6)
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.05)
     halves = figure.add_gridspec(1, 2, width_ratios=(1, 1.9))
     maps, charts = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     overview, close_up = maps.subplots(2, height_ratios=(2.2, 1))
@@ -61,7 +63,9 @@ def _overview(axes: Axes, track: Track, config: Config) -> None:
     # A record names the file that the ship's computer had.
     if config.site.harbour and (harbour := File(config.site.harbour)).is_file():
         drawing.draw_harbour(axes, read_harbour(harbour, config.site))
-    for index in _hull_ticks(track, config.ship.length_m):
+    hulls = _hull_ticks(track, config.ship.length_m)
+    _stamp(axes, track, hulls[:-1] if track.path else [], config.ship.length_m)
+    for index in hulls:
         colour = _STAGES[track.modes[index]]
         style = {"fill": True, "facecolor": colour + "1c", "edgecolor": colour + "c0"}
         drawing.draw_hull(axes, config.ship, Pose(*track.state[index, :3]), **style)
@@ -75,6 +79,26 @@ def _overview(axes: Axes, track: Track, config: Config) -> None:
     axes.plot(track.state[:, 1], track.state[:, 0], color=_INK, linewidth=1.3, label="ship")
     axes.margins(0.12)
     axes.legend(fontsize=9, framealpha=0.9, edgecolor="none")
+
+
+def _stamp(axes: Axes, track: Track, ticks: list[int], length_m: float) -> None:
+    """The time beside each hull, to port, unless an earlier one is in the way."""
+    places: list[Point] = []
+    for index in ticks:
+        x, y, yaw = track.state[index, :3]
+        if all(math.dist((x, y), place) > length_m / 2 for place in places):
+            places.append((x, y))
+            north, east = rotate(0.0, -1.0, yaw)
+            axes.annotate(
+                f"{track.time_s[index]:.0f} s",
+                (y + east * length_m / 10, x + north * length_m / 10),
+                (15 * east, 8 * north),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                fontsize=8,
+                color=GREY,
+            )
 
 
 def _hull_ticks(track: Track, length_m: float) -> list[int]:
@@ -96,23 +120,29 @@ def _hull_ticks(track: Track, length_m: float) -> list[int]:
 
 def _close_up(axes: Axes, track: Track, config: Config) -> None:
     """The centre of gravity about the goal, with the bow upwards."""
-    _dress(axes, "At the berth" if track.path else "At the held pose")
     if not (goal := track.goal):
         axes.set_axis_off()
-        axes.set_title("", loc="left")
         return
-    offsets = (track.state[:, 0] - goal.x + 1j * (track.state[:, 1] - goal.y)) * np.exp(
-        -1j * goal.yaw
-    )
+    _dress(axes, "At the berth" if track.path else "At the held pose")
+    x, y = track.state[:, :2].T
+    offsets = (x - goal.x + 1j * (y - goal.y)) * np.exp(-1j * goal.yaw)
     radius = config.control.arrival.distance_m
-    inside = np.flatnonzero(abs(offsets) <= radius)
-    reach = 1.15 * max(radius, np.nanmax(abs(offsets[inside[0] :])) if inside.size else 0.0)
-    axes.add_patch(Circle((0, 0), radius, facecolor=GREEN + "14", edgecolor=GREEN, linestyle=":"))
+    reach = 1.2 * _wandering(abs(offsets[track.goal_row :]), radius)
+    if reach > radius / 2:
+        style = {"facecolor": GREEN + "14", "edgecolor": GREEN, "linestyle": ":"}
+        axes.add_patch(Circle((0, 0), radius, label="arrival distance", **style))
+        _legend_above(axes, 1)
     for mode, rows in _stages(track):
-        axes.plot(offsets[rows].imag, offsets[rows].real, color=_STAGES[mode], linewidth=1.2)
+        axes.plot(offsets[rows].imag, offsets[rows].real, color=_STAGES[mode], linewidth=1.0)
     axes.plot(0, 0, "+", color=_INK, markersize=12)
     axes.set(xlim=(-2.1 * reach, 2.1 * reach), ylim=(-reach, reach), aspect="equal")
     axes.set(xlabel="to starboard (m)", ylabel="ahead (m)", facecolor=_WATER)
+
+
+def _wandering(distance: Array, radius: float) -> float:
+    """The furthest from the goal after the first closest approach within `radius`, if any."""
+    leaving = np.flatnonzero((distance[:-1] <= radius) & (np.diff(distance) > 0))
+    return max(float(np.nanmax(distance[leaving[0] :])), radius / 20) if leaving.size else radius
 
 
 def _histories(figure: SubFigure, track: Track) -> None:
@@ -126,7 +156,8 @@ def _histories(figure: SubFigure, track: Track) -> None:
         for mode, rows in stages:
             start, end = track.time_s[rows][[0, -1]]
             axes.axvspan(start, end, color=_STAGES[mode], alpha=0.09, linewidth=0)
-        if len(labels := axes.get_legend_handles_labels()[1]) > 1:
+        labels = axes.get_legend_handles_labels()[1]
+        if len(labels) > 1 and axes not in grid[1:3, 1]:  # the forces share the first one's
             _legend_above(axes, len(labels))
     for axes in grid[-1]:
         axes.set_xlabel("time (s)")
@@ -139,11 +170,7 @@ def _states(charts: list[Axes], track: Track) -> None:
     time_s, (x, y, yaw, u, v, r) = track.time_s, track.state.T
     _chart(charts[0], "Position (m)", time_s, {"x": x, "y": y})
     to_go = np.hypot(x - track.goal.x, y - track.goal.y) if track.goal else x * np.nan
-    _chart(charts[1], "Distance to the goal (m)", time_s, {"ship": np.maximum(to_go, 1e-3)})
-    if np.isfinite(to_go).any():
-        charts[1].set_yscale("log")
-        charts[1].minorticks_off()
-        charts[1].yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    _distance(charts[1], time_s, to_go)
     heading = yaw.copy()
     heading[np.isfinite(yaw)] = np.unwrap(yaw[np.isfinite(yaw)])
     wanted = heading + np.angle(np.exp(1j * (track.target[:, 2] - yaw)))
@@ -151,8 +178,21 @@ def _states(charts: list[Axes], track: Track) -> None:
     _chart(charts[2], "Heading (deg)", time_s, lines)
     _chart(charts[3], "Speed (m/s)", time_s, {"surge": u, "sway": v})
     _chart(charts[4], "Rate of turn (deg/s)", time_s, {"ship": np.degrees(r)})
-    _span_at_least(charts[2], 5.0)
-    _span_at_least(charts[4], 1.0)
+    _span_at_least(charts[2], 1.0)
+    _span_at_least(charts[4], 0.5)
+
+
+def _distance(axes: Axes, time_s: Array, to_go: Array) -> None:
+    """Logarithmic after a long way, which would hide the hold."""
+    far = (to_go > 1.0).any()
+    _chart(axes, "Distance to the goal (m)", time_s, {"ship": to_go.clip(1e-3 if far else 0.0)})
+    if far:
+        axes.set_yscale("log")
+        axes.minorticks_off()
+        axes.yaxis.set_major_locator(LogLocator(numticks=8))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    else:
+        axes.set_ylim(bottom=0)
 
 
 def _span_at_least(axes: Axes, span: float) -> None:
@@ -168,23 +208,25 @@ def _forces(charts: list[Axes], track: Track) -> None:
         lines = {"delivered": track.delivered[:, axis], "demand": track.demand[:, axis]}
         if np.nan_to_num(track.disturbance).any():  # the paper's law estimates none
             lines["disturbance"] = track.disturbance[:, axis]
-        _chart(axes, title, track.time_s, lines)
+        _chart(axes, title, track.time_s, lines, _FINE)
 
 
 def _commands(charts: list[Axes], track: Track) -> None:
     port, starboard, bow, propeller = track.command.T
-    _chart(
-        charts[0], "Rudders, outboard (deg)", track.time_s, {"port": -port, "starboard": starboard}
-    )
-    _chart(charts[1], "Shafts (rps)", track.time_s, {"propeller": propeller, "thruster": bow})
+    rudders = {"port": -port, "starboard": starboard}
+    _chart(charts[0], "Rudders, outboard (deg)", track.time_s, rudders, _FINE)
+    shafts = {"propeller": propeller, "thruster": bow}
+    _chart(charts[1], "Shafts (rps)", track.time_s, shafts, _FINE)
 
 
-def _chart(axes: Axes, title: str, time_s: Array, lines: dict[str, Array]) -> None:
-    """The first line is drawn over the others."""
+def _chart(
+    axes: Axes, title: str, time_s: Array, lines: dict[str, Array], width: float = 1.0
+) -> None:
+    """The second line is drawn under the others."""
     _dress(axes, title)
     for index, (label, values) in enumerate(lines.items()):
-        colour, order = (_INK, ORANGE, BLUE)[index], (2.2, 2.0, 2.1)[index]
-        axes.plot(time_s, values, color=colour, linewidth=0.9, label=label, zorder=order)
+        colour, order = (_INK, ORANGE, BLUE)[index], (2.1, 2.0, 2.2)[index]
+        axes.plot(time_s, values, color=colour, linewidth=width, label=label, zorder=order)
 
 
 def _legend_above(axes: Axes, columns: int) -> None:
@@ -199,6 +241,8 @@ def _legend_above(axes: Axes, columns: int) -> None:
         handlelength=1.1,
         handletextpad=0.4,
     )
+    for line in legend.get_lines():
+        line.set_linewidth(1.6)
     legend.set_in_layout(False)  # it shares the title's line
 
 
