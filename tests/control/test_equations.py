@@ -111,9 +111,9 @@ def test_nearest_waypoint_does_not_jump_to_the_way_back():
 
 
 def test_line_of_sight_steers_both_rudders_towards_the_path():
-    path, state = Path.through(line((0, 0, 0), (20, 0, 0), 4), switch_index=3), at(0.0, -1.0, u=0.3)
+    path, state = Path.through(line((0, 0, 0), (20, 0, 0), 4), switch_index=3), at(0.0, -0.5, u=0.3)
     command, _ = Transit(CONFIG, path, 0, state).step(state, 0.1)
-    helm = 2.0 * math.degrees(math.atan2(1.0, 6.0))
+    helm = 6.0 * math.degrees(math.atan2(0.5, 7.0))
     assert (command.port_deg, command.starboard_deg) == approx((helm, helm))
     assert (command.bow_rps, command.propeller_rps) == (0.0, 7.0)
 

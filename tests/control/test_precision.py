@@ -151,3 +151,10 @@ def test_an_anemometer_tightens_the_hold_and_losing_it_is_a_warning():
     last = bridge.sail(10)[-1]
     assert (last.mode, faults_of(last)) == (Mode.HOLD, ["wind_stale"])
     assert last.alarms[0].severity == "warning"
+
+
+@pytest.mark.parametrize("propeller_rps", [7.0, 10.0])
+def test_a_long_transit_does_not_weave(propeller_rps):
+    bridge = Bridge({"control.transit.propeller_rps": propeller_rps}, start={"y_m": 1.0})
+    bridge.order(Dock(Path.through(line((0, 0, 0), (200, 0, 0), 40), switch_index=35)))
+    assert max(snapshot.effort.stray_m for snapshot in bridge.sail(180)[900:]) < 0.4

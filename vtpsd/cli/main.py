@@ -1,5 +1,6 @@
 """The `vtpsd` program. Each command lives in the module of its name, imported only when it runs."""
 
+import os
 import sys
 
 from vtpsd.errors import InputError, RefusedError
@@ -36,6 +37,7 @@ _EXTRAS = {"matplotlib": "plot", "casadi": "tools", "scipy": "tools", "shapely":
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and starve the rest
     try:
         _dispatch(sys.argv[1:])
     except InputError as error:

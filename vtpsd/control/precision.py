@@ -107,9 +107,8 @@ class PrecisionLaw:
         allocation = self._allocator.allocate(demand, applied, dt)
         stray = math.hypot(error[0], error[1])
         short = self._falls_short(subtract(demand, allocation.delivered), dt)
-        close = (
-            math.hypot(stray, error[2] * self._hull.lever_m) < self._settings.path_tolerance_m / 2
-        )
+        tolerance = self._settings.path_tolerance_m / (2 if self.on_last_leg else 1)
+        close = math.hypot(stray, error[2] * self._hull.lever_m) < tolerance
         if close and not short:
             self._pid.integrate(error, dt, self._config.control.limits)
         return allocation.command, Effort(

@@ -50,14 +50,10 @@ class Rig:
         return b"" if "silent" in faults else self._over_the_line(source, answer)
 
     def _encoded(self, message: Message) -> bytes:
-        match message.readings:
-            case (Heading() as heading, TurnRate() as rate):
-                return self._gyro.encode(heading, rate)
-            case (Heading() as heading,):
-                return self._gyro.encode(heading, None)
-            case (Wind() as wind,):
-                return wind_bytes(wind)
-        return gnss_bytes(message.readings)
+        first, last = message.readings[0], message.readings[-1]
+        if isinstance(first, Heading):
+            return self._gyro.encode(first, last if isinstance(last, TurnRate) else None)
+        return wind_bytes(first) if isinstance(first, Wind) else gnss_bytes(message.readings)
 
     def _over_the_line(self, source: str, data: bytes) -> bytes:
         """Line noise replaces up to three bytes with up to eight others."""
