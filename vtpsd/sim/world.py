@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
@@ -17,12 +18,14 @@ from vtpsd.sim.scenario import Scenario
 from vtpsd.sim.sensors import SimulatedGyro, SimulatedReceiver, read_anemometer
 from vtpsd.sim.ship import Ship
 from vtpsd.sim.wind import Gusts
-from vtpsd.values import Command, Point, State, displaced, rotate
+from vtpsd.values import Command, Point, State, displaced, rotate, wrap
 
 _LONGEST_STEP_S = 0.1
 _BOARD_TIMEOUT_S = 0.5
 _PHASE = 0.5  # of its period: no sensor is in step with the tick
 _EPSILON = 1e-9
+
+_Read = Callable[[float, State, dict[str, Mishap]], tuple[Reading, ...]]
 
 
 class Message(NamedTuple):
@@ -35,7 +38,7 @@ class Message(NamedTuple):
 class _Sensor:
     source: str
     period_s: float
-    read: Callable[[State, dict[str, Mishap]], tuple[Reading, ...]]
+    read: _Read
     due_s: float
 
 
@@ -87,10 +90,10 @@ class World:
     def advance(self, until_s: float) -> list[Message]:
         """Run on to that time, and give the sensors' messages that are due by then."""
         while self.time_s < until_s - _EPSILON:
-            due_s = min([sensor.due_s for sensor in self._sensors])
-            self._move(min(until_s, due_s, self.time_s + _LONGEST_STEP_S))
-            if self.time_s >= due_s - _EPSILON:
-                self._measure()
+            since_s, before = self.time_s, self.ship.state
+            whole = until_s - since_s <= _LONGEST_STEP_S + _EPSILON
+            self._move(until_s if whole else since_s + _LONGEST_STEP_S)
+            self._measure(since_s, before)
         messages = []
         while self._in_flight and self._in_flight[0].time_s <= until_s:
             messages.append(self._in_flight.popleft())
@@ -120,32 +123,35 @@ class World:
         pose = displaced(start.pose, start.u * (self.time_s - self._lead_in_s), 0.0, 0.0)
         return replace(start, x=pose.x, y=pose.y)
 
-    def _measure(self) -> None:
-        state, arrives_s = self.ship.state, self.time_s + self._script.sensors.delay_s
+    def _measure(self, since_s: float, before: State) -> None:
+        """Read each sensor that fell due in the last step, at the state that the ship had then."""
+        after, messages = self.ship.state, []
         for sensor in self._sensors:
-            if sensor.due_s <= self.time_s + _EPSILON:
+            while (time_s := sensor.due_s) <= self.time_s + _EPSILON:
                 sensor.due_s += sensor.period_s
-                faults = self.faults(sensor.source)
-                readings = sensor.read(state, faults)
+                state = _between(before, after, (time_s - since_s) / (self.time_s - since_s))
+                faults = self.faults(sensor.source, time_s)
+                readings = sensor.read(time_s, state, faults)
                 if readings and "silent" not in faults and "unplugged" not in faults:
-                    self._in_flight.append(Message(arrives_s, sensor.source, readings))
+                    arrives_s = min(time_s, self.time_s) + self._script.sensors.delay_s
+                    messages.append(Message(arrives_s, sensor.source, readings))
+        self._in_flight += sorted(messages, key=attrgetter("time_s"))
 
     def _make_sensors(self, config: Config, seed: int) -> list[_Sensor]:
         settings, sensors = self._script.sensors, []
 
-        def add(source: str, rate_hz: float, read: Callable[..., tuple[Reading, ...]]) -> None:
+        def add(source: str, rate_hz: float, read: _Read) -> None:
             sensors.append(_Sensor(source, 1 / rate_hz, read, _PHASE * min(1 / rate_hz, 0.1)))
 
         def fix(
-            one: SimulatedReceiver, ship: State, faults: dict[str, Mishap]
+            receiver: SimulatedReceiver, time_s: float, ship: State, faults: dict[str, Mishap]
         ) -> tuple[Reading, ...]:
-            return one.read(self.time_s, self.elapsed_s, ship, faults)
+            return receiver.read(time_s, time_s - self._cast_off_s, ship, faults)
 
         for name in config.gnss.receivers:
             receiver = SimulatedReceiver(config, name, settings, Random(f"{seed} gnss {name}"))
             add(gnss_source(name), settings.gnss_hz, partial(fix, receiver))
-        gyro = SimulatedGyro(config, settings, Random(f"{seed} gyro"))
-        add(GYRO, settings.gyro_hz, lambda ship, faults: gyro.read(self.time_s, ship, faults))
+        add(GYRO, settings.gyro_hz, SimulatedGyro(config, settings, Random(f"{seed} gyro")).read)
         if config.wind.port:
             random, aboard = Random(f"{seed} anemometer"), self.ship.apparent_wind
             add(
@@ -154,3 +160,14 @@ class World:
                 lambda *_: (read_anemometer(aboard(self._wind), settings, random),),
             )
         return sensors
+
+
+def _between(a: State, b: State, share: float) -> State:
+    return State(
+        a.x + share * (b.x - a.x),
+        a.y + share * (b.y - a.y),
+        a.yaw + share * wrap(b.yaw - a.yaw),
+        a.u + share * (b.u - a.u),
+        a.v + share * (b.v - a.v),
+        a.r + share * (b.r - a.r),
+    )

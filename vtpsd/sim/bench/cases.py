@@ -69,14 +69,14 @@ IN_A_SQUALL = Case(
     "20 s of wind at 6 m/s",
     "hold",
     0.5,
-    260.0,
+    220.0,
     laws=("precision",),
     changes={"faults": (SQUALL,)},
 )
 MISMATCHED = {
     name: (
         Case("mismatch", f"Docking, {name}", "straight", 0.75, 400.0, 15.0, ("precision",), ship),
-        Case("mismatch", f"Holding, {name}", "hold", 0.75, 80.0, changes=ship),
+        Case("mismatch", f"Holding, {name}", "hold", 0.75, 60.0, changes=ship),
     )
     for name, ship in MISMATCHES.items()
 }
