@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from tests.daemon.waiting import eventually
+from tests.daemon.waiting import PATIENCE_S, eventually
 from vtpsd.daemon import garbage, ticker
 from vtpsd.daemon.ticker import Ticker
 
@@ -55,6 +55,19 @@ async def test_a_stopped_ticker_stays_stopped():
     count = len(ticks)
     await asyncio.sleep(4 * PERIOD_S)
     assert len(ticks) == count
+
+
+async def test_the_loop_takes_up_no_other_work_between_the_notice_and_the_deadline(monkeypatch):
+    events, real = [], ticker.select.select
+    monkeypatch.setattr(ticker.select, "select", lambda *a: (events.append("notice"), real(*a)))
+    clock = Ticker(10 * PERIOD_S, lambda *_: events.append("tick"))
+    clock.start()
+    deadline = time.monotonic() + PATIENCE_S
+    while "notice" not in events and time.monotonic() < deadline:
+        events.append("work")
+        await asyncio.sleep(0)
+    clock.stop()
+    assert events[events.index("notice") + 1] == "tick"
 
 
 async def test_garbage_is_collected_by_the_idle_task_alone(monkeypatch):
