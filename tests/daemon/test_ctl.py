@@ -1,6 +1,7 @@
 """`vtpsd ctl` against the real daemon."""
 
 import json
+import os
 import shutil
 import signal
 import socket
@@ -14,7 +15,7 @@ from tests.live import live_daemon, until
 from tests.support import SETTINGS, run_cli
 from vtpsd.cli.locate import DEFAULT_SOCKET, find_socket
 from vtpsd.config.services import Api
-from vtpsd.daemon.api import MAX_CLIENTS, MAX_REQUEST_BYTES
+from vtpsd.daemon.api import MAX_CLIENTS, MAX_PATH_MB, MAX_REQUEST_BYTES
 from vtpsd.errors import InputError
 
 ORIGINAL = SETTINGS.read_text()
@@ -97,6 +98,9 @@ def test_a_bad_path_file_changes_nothing(live, tmp_path):
     live.order("standby")
     (tmp_path / "bad.csv").write_text("x_m,y_m,heading_deg\n1,,3\n")
     with pytest.raises(InputError, match=r"bad\.csv"):
+        live.ask("dock", file=str(tmp_path / "bad.csv"))
+    os.truncate(tmp_path / "bad.csv", (MAX_PATH_MB << 20) + 1)
+    with pytest.raises(InputError, match="over the daemon's limit"):
         live.ask("dock", file=str(tmp_path / "bad.csv"))
     assert live.ask()["mode"] == "standby"
 

@@ -6,23 +6,26 @@ import math
 import os
 import socket
 import stat
-from collections.abc import AsyncIterator, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from vtpsd.config.paths import read_path
+from vtpsd.config.ship import Site
 from vtpsd.daemon.contained import Contained
 from vtpsd.daemon.core import Daemon
 from vtpsd.daemon.inbox import Outcome
 from vtpsd.daemon.tuning import Tuner
 from vtpsd.errors import InputError, RefusedError
+from vtpsd.path import Path as Route
 from vtpsd.supervisor.orders import Align, Dock, Hold, Manual, Nudge, Order, Reply, Standby, Stop
 from vtpsd.values import Pose, plausible
 
 MAX_REQUEST_BYTES = 16384
 MAX_CLIENTS = 64
+MAX_PATH_MB = 10  # even in a thread, parsing a far larger file keeps the interpreter from a tick
 _PATIENCE_S = 5.0  # for a client to send its request, or to take its answer
 
 
@@ -124,13 +127,20 @@ class Api:
         daemon, stops = self._daemon, self._daemon.stops
         notes: list[str] = []
         async with self._reading:
-            path = await asyncio.to_thread(read_path, file, daemon.config.site, notes.append)
+            path = await asyncio.to_thread(_read, file, daemon.config.site, notes.append)
         if daemon.stops == stops:
             outcome = await daemon.submit(Dock(path))
         else:
             reason = "a stop was ordered while the path was being read"
             outcome = Outcome(Reply((reason,)), await daemon.status())
         return _report(outcome) | {"notes": notes}
+
+
+def _read(file: Path, site: Site, note: Callable[[str], None]) -> Route:
+    with suppress(OSError):  # the reader explains that
+        if file.stat().st_size > MAX_PATH_MB << 20:
+            raise InputError(f"{file}: is over the daemon's limit of {MAX_PATH_MB} MB; thin it out")
+    return read_path(file, site, note)
 
 
 def _report(outcome: Outcome) -> dict[str, Any]:
