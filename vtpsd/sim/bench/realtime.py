@@ -29,8 +29,8 @@ _EVERYTHING_ON = {
 }
 _PRIORITY = 40  # as in systemd/vtpsd.service
 _SPACING_M = 0.2
-_PATH_TURNS = 2  # the two paths are sailed in turn, so that both meet the same machine
-_ALONE_SHARE, _PATH_SHARE = 0.2, 0.02  # of the time with the client
+_TURN_S = 4.0  # the two paths are sailed in short turns, so that both meet the same machine
+_ALONE_SHARE, _PATH_SHARE = 0.2, 0.05  # of the time with the client; the second for each path
 _SHORTEST_S = 1.0
 _SPARE_S = 300.0  # of room for rows, beyond the stages
 
@@ -50,17 +50,17 @@ def measure(
     alone_s, path_s = (
         max(share * duration_s, _SHORTEST_S) for share in (_ALONE_SHARE, _PATH_SHARE)
     )
-    total_s = duration_s + alone_s + _PATH_TURNS * len(WAYPOINTS) * path_s
+    total_s, turns = duration_s + alone_s + len(WAYPOINTS) * path_s, math.ceil(path_s / _TURN_S)
     with sea_trial(load_scenario("demo"), file, {**_EVERYTHING_ON, **overrides}) as trial:
         watch = _Watch(trial, lambda sailed_s: progress(sailed_s / total_s))
-        with _timed_programs(trial, total_s + _SPARE_S) as real_time:
+        with _timed_programs(trial, 2 * total_s + _SPARE_S) as real_time:
             trial.dock(trial.scenario_path())
             trial.ship.cast_off()
             with polling(trial) as rounds:
                 polled = watch.sail(duration_s)
             alone = watch.sail(alone_s)
             paths = [
-                (count, watch.sail_straight(count, path_s)) for count in WAYPOINTS * _PATH_TURNS
+                (count, watch.sail_straight(count, path_s / turns)) for count in WAYPOINTS * turns
             ]
         return Timings(
             period_s=trial.config.period_s,
@@ -95,11 +95,17 @@ def _timed_programs(trial: Trial, seconds: float) -> Iterator[bool]:
             trial.end()
 
 
-def _prioritise(*pids: int) -> bool:
+def _prioritise(daemon: int, bare: int) -> bool:
+    """Both loops go on one core, since a busy core and an idle one wake at different speeds.
+
+    The bare loop outranks the daemon there, so that the daemon's work cannot make it late.
+    """
+    core = max(os.sched_getaffinity(0))
     try:
-        for pid in pids:
+        for pid, priority in (bare, _PRIORITY + 1), (daemon, _PRIORITY):
             policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
-            os.sched_setscheduler(pid, policy, os.sched_param(_PRIORITY))
+            os.sched_setscheduler(pid, policy, os.sched_param(priority))
+            os.sched_setaffinity(pid, {core})
     except PermissionError:
         return False
     return True
