@@ -62,6 +62,10 @@ def _demonstrate(trial: Trial, stay: bool, as_json: bool) -> bool:
     except KeyboardInterrupt:
         stay = False
     _summarise(docking, places, as_json)
+    if docking.starved:
+        screen.say(
+            "This computer was too busy to keep real time. Try again when it has less to do."
+        )
     if stay:
         screen.say(f"Running until Ctrl-C. Try: vtpsd ctl --socket {places['socket']} status")
         with suppress(KeyboardInterrupt):

@@ -9,11 +9,12 @@ from vtpsd.config.services import split_address
 from vtpsd.recording.figures import Figures, figures
 from vtpsd.recording.track import TrackBuilder
 from vtpsd.sim.trial import Report, Trial
-from vtpsd.supervisor.faults import AUTOMATIC
+from vtpsd.supervisor.faults import AUTOMATIC, Fault
 from vtpsd.supervisor.snapshot import Mode, Snapshot
 from vtpsd.values import Command
 
 HOLD_S = 8.0  # at the berth, to show that the ship stays there
+_TIMEOUTS = Fault.TICK_STALLED, Fault.GNSS_STALE, Fault.GYRO_STALE, Fault.ACTUATORS_SILENT
 
 
 def free_addresses(config: Config) -> dict[str, str]:
@@ -39,6 +40,7 @@ class Docking:
         self._trial, self._path = trial, trial.scenario_path()
         self._track = TrackBuilder()
         self._held_s = 0.0
+        self.starved = False  # it ended in a failsafe that only a lack of processor time can cause
 
     def sail(self) -> Iterator[Report]:
         """Order the docking, and give each status until it has succeeded or failed."""
@@ -59,6 +61,7 @@ class Docking:
             time.sleep(trial.config.period_s)
             status = trial.ask()
         self._held_s = 0.0
+        self.starved = bool(status["cause"]) and status["cause"]["fault"] in _TIMEOUTS
         yield status
 
     @property
