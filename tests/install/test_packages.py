@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -41,17 +42,23 @@ def files_in(folder):
     return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file()}
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_install_without_extras_runs_the_demo_the_simulator_and_init(source, tmp_path):
-    site = tmp_path / "site"
-    pip("install", "--no-compile", "--target", site, source(tmp_path))
+def test_a_wheel_and_a_git_url_each_run_the_demo_the_simulator_and_init_without_extras(tmp_path):
+    sources = wheel, git_url
+    with ThreadPoolExecutor() as together:  # most of a demo is waiting
+        list(together.map(install_and_run, sources, [tmp_path / s.__name__ for s in sources]))
+
+
+def install_and_run(source, folder):
+    folder.mkdir()
+    site = folder / "site"
+    pip("install", "--no-compile", "--target", site, source(folder))
     for name in EXTRAS:
         (site / f"{name}.py").write_text(f"raise ModuleNotFoundError(name={name!r})")
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}
         result = subprocess.run(
-            [sys.executable, *arguments], env=environment, cwd=tmp_path, capture_output=True
+            [sys.executable, *arguments], env=environment, cwd=folder, capture_output=True
         )
         assert result.returncode == 0, (result.stdout + result.stderr).decode()
         return result.stdout.decode()
@@ -62,7 +69,7 @@ def test_an_install_without_extras_runs_the_demo_the_simulator_and_init(source, 
     shipped = site / "vtpsd" / "etc"
     assert python("-c", "from vtpsd.config.shipped import ETC; print(ETC)") == f"{shipped}\n"
     settings = vtpsd("init", "ship")["settings"]
-    assert files_in(tmp_path / "ship") == files_in(shipped) > {Path("paths/u-turn.csv")}
+    assert files_in(folder / "ship") == files_in(shipped) > {Path("paths/u-turn.csv")}
     assert vtpsd("sim", "ship/scenarios/demo.toml", "--config", settings)["arrived"]
 
     summary = vtpsd("demo", *PATIENT_OPTIONS, "--set=console.listen=127.0.0.1:0", *WIDE_BERTH)
