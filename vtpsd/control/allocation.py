@@ -8,10 +8,10 @@ import numpy as np
 from vtpsd.config.schema import Config
 from vtpsd.control.actuators import ActuatorModel
 from vtpsd.control.dynamics import Hull
-from vtpsd.values import Command, Vector, clip
+from vtpsd.values import Command, Vector, clip, plausible, subtract
 
 _PRIORITY_RANGE = 10.0  # either end of `heading_priority` weighs heading this much more, or less
-_NO_ROWS = np.zeros((0, 3))
+_NO_ROWS, _NO_SLOPE = np.zeros((0, 3)), np.zeros(3)
 
 
 class Allocation(NamedTuple):
@@ -30,7 +30,7 @@ class Allocator:
         heading = _PRIORITY_RANGE ** (2 * config.control.precision.heading_priority - 1)
         weights = np.array([1, 1, hull.lever_m * heading]) / hull.mass
         # Each unknown is scaled to its range, and the cost to 1, to suit the solver's tolerances.
-        self._span = np.subtract(model.high, model.low)
+        self._span = subtract(model.high, model.low)
         weighted = weights[:, None] * np.array(model.matrix) * self._span
         hessian = weighted.T @ weighted
         self._hessian = hessian / np.trace(hessian)
@@ -48,17 +48,21 @@ class Allocator:
         return Allocation(model.command(offsets), model.force(offsets), failed)
 
     def _solve(self, exact: Vector, low: Vector, high: Vector) -> Vector | None:
-        wanted, lower, upper = np.array((exact, low, high)) / self._span
+        """The unknowns are the steps from `exact`, so that the cost has no linear term."""
+        axes = list(zip(exact, self._span, strict=True))
+        upper, lower = (
+            np.array([(end[axis] - at) / span for axis, (at, span) in enumerate(axes)])
+            for end in (high, low)
+        )
         try:
-            best, _, status, _ = daqp.solve(
-                self._hessian, -self._hessian @ wanted, _NO_ROWS, upper, lower
-            )
+            steps, _, status, _ = daqp.solve(self._hessian, _NO_SLOPE, _NO_ROWS, upper, lower)
         except Exception:  # whatever goes wrong in there, the tick must end with a command
             return None
-        port, starboard, bow = (best * self._span).tolist()
-        return (
-            (port, starboard, bow) if status > 0 and np.isfinite(port + starboard + bow) else None
+        port, starboard, bow = (
+            at + step * span for step, (at, span) in zip(steps.tolist(), axes, strict=True)
         )
+        solved = status > 0 and plausible(port, starboard, bow)
+        return (port, starboard, bow) if solved else None
 
 
 def _within(offsets: Vector, low: Vector, high: Vector) -> Vector:
