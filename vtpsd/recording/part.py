@@ -6,6 +6,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import BinaryIO
 
+from mcap.data_stream import RecordBuilder
+from mcap.records import ChunkIndex
 from mcap.writer import MCAP0_MAGIC, Writer
 
 from vtpsd.config.schema import Config
@@ -17,6 +19,21 @@ CHUNK_BYTES = 1 << 16  # at most, before compression
 _LIBRARY = f"vtpsd {version('vtpsd')}"
 
 
+class _PackedIndex(bytes):
+    __slots__ = ()
+
+    def write(self, builder: RecordBuilder) -> None:
+        builder.write(self)
+
+
+class _PackedIndexes(list[_PackedIndex]):
+    """Stands in for the writer's own list, which would keep a kilobyte for every sync."""
+
+    def append(self, index: ChunkIndex) -> None:  # type: ignore[override]
+        index.write(builder := RecordBuilder())
+        super().append(_PackedIndex(builder.end()))  # type: ignore[no-untyped-call]
+
+
 class Part:
     def __init__(self, stream: BinaryIO, config: Config, number: int, epoch_s: float) -> None:
         """`epoch_s` is the Unix time at which the events' clock read zero."""
@@ -24,6 +41,7 @@ class Part:
         self._epoch_s = epoch_s
         self._flushes = 0
         self._writer = Writer(stream, chunk_size=CHUNK_BYTES, enable_data_crcs=True)
+        vars(self._writer)["_Writer__chunk_indices"] = _PackedIndexes()  # harmless if renamed
         self._writer.start(library=_LIBRARY)
         about = {"format_version": str(FORMAT_VERSION), "part": str(number)}
         self._writer.add_metadata(METADATA, about | {"settings": settings_text(config)})
