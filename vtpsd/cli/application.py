@@ -9,7 +9,12 @@ from vtpsd.errors import InputError
 
 
 def application(panels: Mapping[str, Mapping[str, str]], chosen: str) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",  # which reflows a docstring's paragraphs
+    )
     app.callback()(_options)
     for panel, commands in panels.items():
         for name, summary in commands.items():
