@@ -52,7 +52,7 @@ MISMATCHES: dict[str, Mapping[str, object]] = {
 }
 
 STRAIGHT = Case("straight", "Straight docking, W = 0.75", "straight", 0.75, 400.0, rest_s=100.0)
-U_TURN = Case("u-turn", "U-turn, W = 0.5", "experiment-c", 0.5, 900.0, rest_s=60.0)
+U_TURN = Case("u-turn", "U-turn, W = 0.5", "experiment-c", 0.5, 900.0, rest_s=120.0)
 HOLD = Case("hold", "Holding, W = 0.75", "hold", 0.75, 300.0)
 WINDY_HOLD = Case("hold", "Holding, W = 1.0", "hold", 1.0, 300.0)
 WITH_ANEMOMETER = Case(
@@ -69,7 +69,7 @@ IN_A_SQUALL = Case(
     "20 s of wind at 6 m/s",
     "hold",
     0.5,
-    220.0,
+    420.0,
     laws=("precision",),
     changes={"faults": (SQUALL,)},
 )
