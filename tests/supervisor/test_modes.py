@@ -124,15 +124,19 @@ def test_a_refused_order_says_why_and_changes_nothing(order, reason):
 def test_new_gains_come_in_without_a_kick(law):
     quiet = {"position_noise_m": 0.0001, "velocity_noise_m_s": 0.0, "heading_noise_deg": 0.0}
     stiffer = {"control.gains.kp": [12.0, 12.0, 12.0], "control.precision.response_time_s": 1.5}
-    bridge = Bridge({"control.law": law}, sensors=quiet | {"turn_noise_deg_s": 0.0})
-    bridge.order(Hold(Pose(0.05, 0.0, 0.0)))
-    snapshots = bridge.sail(4)[-1:]
-    snapshots.append(bridge.order(Retune(example_config({"control.law": law, **stiffer}))))
-    snapshots += bridge.sail(3)
-    surge = [snapshot.effort.demand[0] for snapshot in snapshots]
-    assert max(abs(b - a) for a, b in pairwise(surge)) < 0.1
+
+    def surge_after(changes):
+        bridge = Bridge({"control.law": law}, sensors=quiet | {"turn_noise_deg_s": 0.0})
+        bridge.order(Hold(Pose(0.05, 0.0, 0.0)))
+        snapshots = bridge.sail(4)[-1:]
+        snapshots.append(bridge.order(Retune(example_config({"control.law": law, **changes}))))
+        return [snapshot.effort.demand[0] for snapshot in snapshots + bridge.sail(3)]
+
+    surge, untouched = surge_after(stiffer), surge_after({})
     assert surge[1] == approx(surge[0])
-    assert max(abs(force - surge[0]) for force in surge) > 0.1
+    assert max(abs(b - a) for a, b in pairwise(surge)) < 0.1
+    gap = max(abs(new - old) for new, old in zip(surge, untouched, strict=True))
+    assert gap > 0.1
 
 
 def test_the_watchdog_commands_hover_when_the_tick_stalls():
