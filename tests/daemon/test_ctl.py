@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -210,3 +211,11 @@ def test_the_socket_is_found_by_option_then_assignment_then_file(tmp_path):
     assert find_socket(None, file, None) == tmp_path / "here.sock"
     file.write_text("[half edited")
     assert str(find_socket(None, file, None)) == str(DEFAULT_SOCKET) == Api().socket
+
+
+def test_the_help_gives_each_order_its_own_line():
+    text = run_cli("ctl", "--help", env={**os.environ, "TERM": "dumb"}).stdout
+    assert re.findall(r"^\W+([a-z-]+)[A-Z_ ]*: ", text.split("Arguments")[0], re.M) == [
+        *("status", "hold", "nudge", "dock", "manual"),
+        *("stop", "standby", "align", "reload", "save-berth"),
+    ]

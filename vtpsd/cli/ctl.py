@@ -51,17 +51,16 @@ def command(
 ) -> None:
     """Give the running daemon an order, or ask for its status.
 
-    \b
-    status             the mode, pose, commands, devices and alarms
-    hold               hold the present pose, or the one given with --at
-    nudge              move the held pose along its own axes
-    dock PATH_FILE     sail a path to its berth, and hold there
-    manual             hand over to the console's joystick
-    stop               failsafe: thruster off, rudders to the hover angle
-    standby            hover angle, both shafts off
-    align HEADING_DEG  tell a relative gyro the ship's true heading
-    reload             take new gains, limits and filters from the settings file
-    save-berth FILE    save the present pose, as a path that dock takes
+    - `status`: the mode, pose, commands, devices and alarms
+    - `hold`: hold the present pose, or the one given with --at
+    - `nudge`: move the held pose along its own axes
+    - `dock PATH_FILE`: sail a path to its berth, and hold there
+    - `manual`: hand over to the console's joystick
+    - `stop`: go to failsafe, with the thruster off and the rudders at hover
+    - `standby`: hover angle, both shafts off
+    - `align HEADING_DEG`: tell a relative gyro the ship's true heading
+    - `reload`: take new gains, limits and filters from the settings file
+    - `save-berth FILE`: save the present pose, as a path that dock takes
     """
     moves = {"--ahead": ahead, "--starboard": starboard, "--turn": turn}
     _check_usage(order, argument or "", {"--at": at, "--propeller": propeller, **moves})
