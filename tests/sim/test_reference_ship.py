@@ -54,7 +54,7 @@ def test_straight_docking_with_the_papers_law():
     poses, start = line((-14, 0, 0), (0, 0, 0), 140), State(-14, 0, 0, 0.3, 0, 0)
     runs = [closed_loop(PAPER, poses, start, 0.75, side, 220) for side in DIRECTIONS]
     assert median(rows[:, 0].max() for rows in runs) == near(0.97)
-    # The second swing peaks at 0.15 +- 0.02 m, on the very edge of "settled". So a run settles
+    # The second swing peaks at 0.13 to 0.2 m, on the very edge of "settled". So a run settles
     # either before it, after 137 s, or a swing later, and the seeds decide which is the median.
     assert sorted(map(settling_time, runs))[2] == near(137)
     assert median(settling_time(rows, within_m=0.17) for rows in runs) == near(137)
