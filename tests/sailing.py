@@ -19,6 +19,7 @@ from vtpsd.sim.wind import Gusts, Weather
 BERTH = Pose(0.0, 0.0, 0.0)
 AT_REST = State(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 HOVER = Command(-78.60, 73.38, 0.0, 10.0)
+AMIDSHIPS = Command(0.0, 0.0, 0.0, 10.0)  # as transit leaves the rudders, on a straight path
 REFERENCE = load_scenario("hold").particulars
 _NOISE = 0.01, 0.01, 0.001, 0.01, 0.01, 0.0005
 
@@ -27,17 +28,20 @@ def line(start, end, legs):
     return [Pose(*row) for row in np.linspace(start, end, legs + 1).tolist()]
 
 
-def reference_ship(start=AT_REST, current=(0.0, 0.0), **deviations):
-    return Ship(REFERENCE, Deviations(**deviations), start, HOVER, current)
+def reference_ship(start=AT_REST, current=(0.0, 0.0), rudders=HOVER, **deviations):
+    return Ship(REFERENCE, Deviations(**deviations), start, rudders, current)
 
 
-def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, **deviations):
-    """Steer the reference ship with `vtpsd.Controller`. Rows are x, y, yaw and both rudders."""
-    ship, controller = reference_ship(start, **deviations), vtpsd.Controller(config)
+def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, **particulars):
+    """Steer the reference ship with `vtpsd.Controller`. Rows are x, y, yaw and both rudders.
+
+    `from_deg` is also the seed: 360 more is the same direction with other gusts and noise.
+    """
+    ship, controller = reference_ship(start, **particulars), vtpsd.Controller(config)
     gusts = Gusts(Weather(speed_m_s=wind, from_deg=from_deg), Random(f"gusts {from_deg}"))
     noise = Random(f"noise {from_deg}").gauss
     controller.hold(order) if isinstance(order, Pose) else controller.dock(order)
-    pending = deque([HOVER] * round(10 * deviations.get("command_delay_s", 0)))
+    pending = deque([HOVER] * round(10 * particulars.get("command_delay_s", 0)))
     rows, rested = [], 0
     while len(rows) < 10 * seconds and (rest_s is None or rested < 10 * rest_s):
         s = ship.state

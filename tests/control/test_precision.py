@@ -1,12 +1,23 @@
 """Seeded closed-loop cases that guard the precision law's figures."""
 
 import math
+from statistics import median
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from tests.sailing import AT_REST, BERTH, Bridge, closed_loop, faults_of, line, rms, settling_time
+from tests.sailing import (
+    AMIDSHIPS,
+    AT_REST,
+    BERTH,
+    Bridge,
+    closed_loop,
+    faults_of,
+    line,
+    rms,
+    settling_time,
+)
 from tests.support import example_config
 from vtpsd import Pose, State
 from vtpsd.config.paths import read_path
@@ -42,6 +53,19 @@ def test_straight_docking_does_not_overshoot(from_deg):
     rows = closed_loop(PRECISION, STRAIGHT, UNDER_WAY, 0.75, from_deg, 200, rest_s=20)
     assert rows[:, 0].max() < 0.05
     assert settling_time(rows) < 0.7 * 137
+
+
+def test_taking_over_with_the_rudders_amidships_still_beats_the_papers_law():
+    """The start from which the paper's law settles soonest."""
+    precision, paper = (
+        [
+            closed_loop(config, STRAIGHT, UNDER_WAY, 0.75, side, 220, rudders=AMIDSHIPS)
+            for side in range(0, 360, 45)
+        ]
+        for config in (PRECISION, PAPER)
+    )
+    assert max(rows[:, 0].max() for rows in precision) < 0.05
+    assert median(map(settling_time, precision)) < 0.7 * median(map(settling_time, paper))
 
 
 def test_u_turn_keeps_to_the_path():

@@ -1,4 +1,8 @@
-"""The simulated ship against a published trial implementation of the same model, within 25%."""
+"""The simulated ship against a published trial implementation of the same model, within 25%.
+
+The trial does not say where its rudders start. A ship under way has them amidships, as in the
+paper, or at the hover angle if it comes from standby; so those cases are sailed from both.
+"""
 
 import math
 from random import Random
@@ -8,7 +12,17 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.sailing import AT_REST, BERTH, closed_loop, line, reference_ship, rms, settling_time
+from tests.sailing import (
+    AMIDSHIPS,
+    AT_REST,
+    BERTH,
+    HOVER,
+    closed_loop,
+    line,
+    reference_ship,
+    rms,
+    settling_time,
+)
 from tests.support import example_config
 from vtpsd import Command, Pose, State
 from vtpsd.config.paths import read_path
@@ -20,13 +34,16 @@ PAPER = example_config({"control.law": "paper"})
 DIRECTIONS = range(0, 360, 45)
 CALM = 0.0, 0.0
 
+either_start = pytest.mark.parametrize("rudders", [AMIDSHIPS, HOVER], ids=["amidships", "hover"])
+
 
 def near(value):
     return approx(value, rel=0.25)
 
 
-def test_crash_stop():
-    ship, ticks = reference_ship(State(0, 0, 0, 0.37, 0, 0)), 0
+@either_start
+def test_crash_stop(rudders):
+    ship, ticks = reference_ship(State(0, 0, 0, 0.37, 0, 0), rudders=rudders), 0
     ship.command = Command(-105.0, 105.0, 0.0, 10.0)
     while ship.state.u > 0.03:
         ship.advance(CALM, 0.1)
@@ -34,8 +51,9 @@ def test_crash_stop():
     assert ticks / 10 == near(43)
 
 
-def test_speed_at_7_rps():
-    ship = reference_ship()
+@either_start
+def test_speed_at_7_rps(rudders):
+    ship = reference_ship(rudders=rudders)
     ship.command = Command(0.0, 0.0, 0.0, 7.0)
     for _ in range(1500):
         ship.advance(CALM, 0.2)
@@ -50,12 +68,23 @@ def test_the_nine_cfd_rows():
     assert np.abs(forces - rows[:, 2:]).max() <= 0.07 * 1.25
 
 
-def test_straight_docking_with_the_papers_law():
+def straight_dockings(rudders, seeds):
     poses, start = line((-14, 0, 0), (0, 0, 0), 140), State(-14, 0, 0, 0.3, 0, 0)
-    runs = [closed_loop(PAPER, poses, start, 0.75, side, 220) for side in DIRECTIONS]
+    sides = range(0, 360 * seeds, 45)
+    return [closed_loop(PAPER, poses, start, 0.75, side, 260, rudders=rudders) for side in sides]
+
+
+def test_straight_docking_with_the_papers_law():
+    runs = straight_dockings(AMIDSHIPS, seeds=3)
     assert median(rows[:, 0].max() for rows in runs) == near(0.97)
-    # The second swing peaks at 0.13 to 0.2 m, on the very edge of "settled". So a run settles
-    # either before it, after 137 s, or a swing later, and the seeds decide which is the median.
+    assert median(map(settling_time, runs)) == near(137)
+
+
+def test_straight_docking_from_standby_with_the_papers_law():
+    runs = straight_dockings(HOVER, seeds=1)
+    assert median(rows[:, 0].max() for rows in runs) == near(0.97)
+    # From here the second swing peaks on the very edge of "settled". About a third of the runs
+    # settle before it, as the trial did, and the rest some 40 s later.
     assert sorted(map(settling_time, runs))[2] == near(137)
     assert median(settling_time(rows, within_m=0.17) for rows in runs) == near(137)
 
@@ -66,11 +95,14 @@ def test_holding_with_the_papers_law(wind, expected):
     assert median(map(rms, runs)) == near(expected)
 
 
-def test_u_turn_with_the_papers_law():
+@either_start
+def test_u_turn_with_the_papers_law(rudders):
     config = example_config({"control.law": "paper", "control.reference.look_ahead": 3})
     path = read_path(ETC / "paths/u-turn.csv", config.site)
     poses, start = [Pose(*row) for row in path.rows()], State(0, -6, math.pi, 0.1, 0, 0)
-    runs = [closed_loop(config, poses, start, 0.5, side, 560) for side in (0, 135, 270)]
+    runs = [
+        closed_loop(config, poses, start, 0.5, side, 560, rudders=rudders) for side in DIRECTIONS
+    ]
     assert max(path.join(x, y, 0)[1] for rows in runs for x, y in rows[::50, :2]) == near(0.47)
     assert median(settling_time(rows, path.berth) for rows in runs) == near(485)
 
