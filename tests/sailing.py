@@ -28,20 +28,24 @@ def line(start, end, legs):
     return [Pose(*row) for row in np.linspace(start, end, legs + 1).tolist()]
 
 
+STRAIGHT = line((-14, 0, 0), (0, 0, 0), 140)
+UNDER_WAY = State(-14.0, 0.0, 0.0, 0.3, 0.0, 0.0)
+
+
 def reference_ship(start=AT_REST, current=(0.0, 0.0), rudders=HOVER, **deviations):
     return Ship(REFERENCE, Deviations(**deviations), start, rudders, current)
 
 
-def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, **particulars):
+def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, **changes):
     """Steer the reference ship with `vtpsd.Controller`. Rows are x, y, yaw and both rudders.
 
     `from_deg` is also the seed: 360 more is the same direction with other gusts and noise.
     """
-    ship, controller = reference_ship(start, **particulars), vtpsd.Controller(config)
+    ship, controller = reference_ship(start, **changes), vtpsd.Controller(config)
     gusts = Gusts(Weather(speed_m_s=wind, from_deg=from_deg), Random(f"gusts {from_deg}"))
     noise = Random(f"noise {from_deg}").gauss
     controller.hold(order) if isinstance(order, Pose) else controller.dock(order)
-    pending = deque([HOVER] * round(10 * particulars.get("command_delay_s", 0)))
+    pending = deque([HOVER] * round(10 * changes.get("command_delay_s", 0)))
     rows, rested = [], 0
     while len(rows) < 10 * seconds and (rest_s is None or rested < 10 * rest_s):
         s = ship.state
@@ -52,6 +56,14 @@ def closed_loop(config, order, start, wind, from_deg, seconds, *, rest_s=None, *
         rows.append((s.x, s.y, s.yaw, command.port_deg, command.starboard_deg))
         rested += controller.arrived
     return np.array(rows)
+
+
+def straight_dockings(config, rudders, seeds=1):
+    """Eight wind directions for each seed, at W = 0.75."""
+    return [
+        closed_loop(config, STRAIGHT, UNDER_WAY, 0.75, side, 260, rudders=rudders)
+        for side in range(0, 360 * seeds, 45)
+    ]
 
 
 def settling_time(rows, goal=BERTH, within_m=0.15):

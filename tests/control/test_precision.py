@@ -11,12 +11,15 @@ from tests.sailing import (
     AMIDSHIPS,
     AT_REST,
     BERTH,
+    STRAIGHT,
+    UNDER_WAY,
     Bridge,
     closed_loop,
     faults_of,
     line,
     rms,
     settling_time,
+    straight_dockings,
 )
 from tests.support import example_config
 from vtpsd import Pose, State
@@ -32,8 +35,6 @@ from vtpsd.supervisor.orders import Dock, Hold
 from vtpsd.supervisor.snapshot import Mode
 
 PRECISION, PAPER = example_config(), example_config({"control.law": "paper"})
-STRAIGHT = line((-14, 0, 0), (0, 0, 0), 140)
-UNDER_WAY = State(-14.0, 0.0, 0.0, 0.3, 0.0, 0.0)
 WRONG_SHIPS = [
     {"mass_factor": 1.4},
     {"mass_factor": 0.6},
@@ -57,13 +58,7 @@ def test_straight_docking_does_not_overshoot(from_deg):
 
 def test_taking_over_with_the_rudders_amidships_still_beats_the_papers_law():
     """The start from which the paper's law settles soonest."""
-    precision, paper = (
-        [
-            closed_loop(config, STRAIGHT, UNDER_WAY, 0.75, side, 220, rudders=AMIDSHIPS)
-            for side in range(0, 360, 45)
-        ]
-        for config in (PRECISION, PAPER)
-    )
+    precision, paper = (straight_dockings(config, AMIDSHIPS) for config in (PRECISION, PAPER))
     assert max(rows[:, 0].max() for rows in precision) < 0.05
     assert median(map(settling_time, precision)) < 0.7 * median(map(settling_time, paper))
 

@@ -18,10 +18,10 @@ from tests.sailing import (
     BERTH,
     HOVER,
     closed_loop,
-    line,
     reference_ship,
     rms,
     settling_time,
+    straight_dockings,
 )
 from tests.support import example_config
 from vtpsd import Command, Pose, State
@@ -68,20 +68,14 @@ def test_the_nine_cfd_rows():
     assert np.abs(forces - rows[:, 2:]).max() <= 0.07 * 1.25
 
 
-def straight_dockings(rudders, seeds):
-    poses, start = line((-14, 0, 0), (0, 0, 0), 140), State(-14, 0, 0, 0.3, 0, 0)
-    sides = range(0, 360 * seeds, 45)
-    return [closed_loop(PAPER, poses, start, 0.75, side, 260, rudders=rudders) for side in sides]
-
-
 def test_straight_docking_with_the_papers_law():
-    runs = straight_dockings(AMIDSHIPS, seeds=3)
+    runs = straight_dockings(PAPER, AMIDSHIPS, seeds=3)
     assert median(rows[:, 0].max() for rows in runs) == near(0.97)
     assert median(map(settling_time, runs)) == near(137)
 
 
 def test_straight_docking_from_standby_with_the_papers_law():
-    runs = straight_dockings(HOVER, seeds=1)
+    runs = straight_dockings(PAPER, HOVER)
     assert median(rows[:, 0].max() for rows in runs) == near(0.97)
     # From here the second swing peaks on the very edge of "settled". About a third of the runs
     # settle before it, as the trial did, and the rest some 40 s later.
